@@ -1,0 +1,1477 @@
+"""DCC/IDVCA for robust order scheduling, with the algorithms it is compared against.
+
+The method is that of Xiao, Du and Tang, Complex & Intelligent Systems (2024),
+doi:10.1007/s40747-024-01382-7; equation and algorithm numbers are that paper's.
+docs/method.md lists every choice that its text leaves open.
+
+    1. The order book               5. Runs, budgets and results
+    2. The simulator                6. DCC/IDVCA
+    3. The problem and encoding     7. The baselines
+    4. Sorting and variation        8. solve
+
+Functions under `@_compiled` are turned into machine code by numba. They index with `_u(...)`,
+an unsigned integer, which spares the test for a negative index on every access.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
+from numbers import Integral, Real
+from types import MappingProxyType
+from typing import Any, NamedTuple, Protocol
+
+import numba
+import numpy as np
+from numpy.random import PCG64, Generator
+from numpy.typing import NDArray
+
+__all__ = [
+    "ALGORITHMS",
+    "Cycle",
+    "Instance",
+    "Lot",
+    "OrderScheduling",
+    "Population",
+    "Problem",
+    "Result",
+    "Run",
+    "Settings",
+    "Simulation",
+    "constrained_ranks",
+    "crowding",
+    "dcc_groups",
+    "de_trials",
+    "ecr",
+    "idvca",
+    "mutate",
+    "sbx",
+    "simulate",
+    "solve",
+    "survivors",
+]
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Bools = NDArray[np.bool_]
+Unsigned = NDArray[np.uint64]
+
+_compiled = numba.njit(cache=True, error_model="numpy")
+_u = np.uint64
+
+
+def _require(condition: object, message: str) -> None:
+    if not condition:
+        raise ValueError(message)
+
+
+def _require_whole(name: str, value: Any, least: int) -> None:
+    whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
+    _require(whole and value >= least, f"{name} must be a whole number from {least}, not {value!r}")
+
+
+def _require_fraction(name: str, value: Any) -> None:
+    _require(isinstance(value, Real) and 0 <= float(value) < 1, f"{name} must lie in [0, 1), not {value!r}")
+
+
+# ======================================================================================
+# 1. The order book
+# ======================================================================================
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Instance:
+    """An order book: n orders, m lines and p products. Days count from 1.
+
+    Arrays may be given as lists, and a single number serves every entry. They are
+    copied, checked and made read-only.
+    """
+
+    orders: tuple[str, ...]
+    lines: tuple[str, ...]
+    products: tuple[str, ...]
+    product: Any  # (n,) index into `products`
+    quantity: Any  # (n,) pieces
+    minutes_per_piece: Any  # (n,) standard minutes
+    due: Any  # (n,) day; 0 or less is overdue
+    minutes_per_day: Any  # (m,)
+    efficiency: Any = 1.0  # (m, p); 0 where the line cannot make the product
+    release: Any = 1  # (n,) first day on which work may start
+    earliness_weight: Any = 1.0  # (n,)
+    tardiness_weight: Any = 1.0  # (n,)
+    learning: Any = 1.0  # (p, any) efficiency on day 1, 2, ... of a product; flat afterwards
+    calendar: Any = 1.0  # (m, any) share of day 1, 2, ... that is worked; 1 afterwards
+    running: Any = -1  # (m,) the product on the line before day 1, or -1
+    experience: Any = 0  # (m,) days already worked on that product
+
+    def __post_init__(self) -> None:
+        for kind in ("orders", "lines", "products"):
+            names = tuple(getattr(self, kind))
+            _require(names, f"the book has no {kind}")
+            if len(set(names)) < len(names):
+                twice = next(name for name in names if names.count(name) > 1)
+                raise ValueError(f"{kind}: {twice!r} is named twice")
+            object.__setattr__(self, kind, names)
+
+        p = len(self.products)
+        self._store("product", "order", f"from 0 to {p - 1}", lambda x: (x >= 0) & (x < p), int)
+        self._store("quantity", "order", "above 0", lambda x: x > 0, int)
+        self._store("minutes_per_piece", "order", "above 0", lambda x: x > 0)
+        self._store("due", "order", "of days", np.isfinite, int)
+        self._store("release", "order", "of days", np.isfinite, int)
+        self._store("earliness_weight", "order", "from 0", lambda x: x >= 0)
+        self._store("tardiness_weight", "order", "from 0", lambda x: x >= 0)
+        self._store("minutes_per_day", "line", "above 0", lambda x: x > 0)
+        self._store("running", "line", f"from -1 to {p - 1}", lambda x: (x >= -1) & (x < p), int)
+        self._store("experience", "line", "from 0", lambda x: x >= 0, int)
+        self._store("efficiency", "line", "from 0", lambda x: x >= 0, columns=p)
+        days = np.atleast_1d(self.learning).shape[-1]
+        _require(days, "learning needs at least one day")
+        self._store("learning", "product", "above 0", lambda x: x > 0, columns=days)
+        days = np.atleast_1d(self.calendar).shape[-1]
+        self._store("calendar", "line", "from 0", lambda x: x >= 0, columns=days)
+
+        for i in np.flatnonzero(~self.efficiency.any(axis=0)[self.product]):
+            product = self.products[self.product[i]]
+            raise ValueError(f"order {self.orders[i]!r}: no line can make {product!r}")
+
+    def _store(
+        self,
+        name: str,
+        kind: str,
+        rule: str,
+        valid: Callable[[Floats], Bools],
+        dtype: type = float,
+        columns: int | None = None,
+    ) -> None:
+        rows = getattr(self, kind + "s")
+        shape = (len(rows),) if columns is None else (len(rows), columns)
+        try:
+            values = np.broadcast_to(np.asarray(getattr(self, name), float), shape)
+        except (TypeError, ValueError):
+            raise ValueError(f"{name} must hold numbers in the shape {shape}") from None
+        good = valid(values) & (np.abs(values) < 2.0**53)
+        if dtype is int:
+            good &= values == np.round(values)
+        for place in np.argwhere(~good):
+            number = "a whole number" if dtype is int else "a number"
+            found = values[tuple(place)]
+            raise ValueError(f"{kind} {rows[place[0]]!r}: {name} must be {number} {rule}, not {found:g}")
+        stored = np.array(values, np.int64 if dtype is int else np.float64, order="C")
+        stored.flags.writeable = False
+        object.__setattr__(self, name, stored)
+
+    def __repr__(self) -> str:
+        n, m, p = len(self.orders), len(self.lines), len(self.products)
+        return f"Instance({n} orders, {m} lines, {p} products)"
+
+
+class Lot(NamedTuple):
+    """Some pieces of one order, made on one line without a break."""
+
+    order: int
+    quantity: int
+
+
+Schedule = Sequence[Sequence[Lot]]  # for each line, its lots in the order they are made
+
+
+# ======================================================================================
+# 2. The simulator (Eq. 6-9)
+# ======================================================================================
+# tests/plain.py states the same model one day at a time, and is the place to read first.
+# Here time is counted in each line's own working days from 0, so days off cost nothing.
+
+_BLOCK = 6  # days worked between two tests for "is the lot done?"
+_TOLERANCE = 1e-9
+_MOST_LINE_DAYS = 2**24
+
+
+class _Factory(NamedTuple):
+    """An instance as plain arrays for compiled code, laid out over a horizon of working days."""
+
+    product: Ints  # (n,)
+    minutes_per_piece: Floats  # (n,)
+    due: Ints  # (n,)
+    weight: Floats  # (n, 2) earliness, tardiness
+    efficiency: Floats  # (m, p)
+    learning: Floats  # (p, days + _BLOCK), padded with its last value
+    ramp: Floats  # (p,) days lost to learning after a change of product
+    running: Ints  # (m,)
+    experience: Ints  # (m,)
+    release: Ints  # (m, n) the first working day on which the order may start
+    workday: Ints  # (m, horizon) the calendar day of each working day
+    minutes: Floats  # (m, horizon) its nominal minutes
+
+
+class _Clock(NamedTuple):
+    """Where a line stands before each of its lots (rows), in each scenario (columns)."""
+
+    day: Unsigned  # the working day
+    used: Floats  # the share of that day already spent
+    skill: Unsigned  # earlier days of work on the current product
+    finish: Ints  # the calendar day on which the row's lot ends
+    output: Floats  # scratch: the running total over one block of days
+
+
+def _factory(instance: Instance, horizon: int) -> _Factory:
+    m = len(instance.lines)
+    _require(
+        m * horizon <= _MOST_LINE_DAYS,
+        f"a line would work for over {horizon // 2:,} days: check quantities, minutes and efficiencies",
+    )
+    share = np.hstack([instance.calendar, np.ones((m, horizon))])
+    worked = np.array([np.flatnonzero(row)[:horizon] for row in share])
+    learning = instance.learning
+    return _Factory(
+        product=instance.product.copy(),
+        minutes_per_piece=instance.minutes_per_piece.copy(),
+        due=instance.due.copy(),
+        weight=np.column_stack([instance.earliness_weight, instance.tardiness_weight]),
+        efficiency=instance.efficiency.copy(),
+        learning=np.pad(learning, ((0, 0), (0, _BLOCK)), mode="edge"),
+        ramp=np.maximum(1 - learning / learning[:, -1:], 0).sum(axis=1),
+        running=instance.running.copy(),
+        experience=instance.experience.copy(),
+        release=np.array([np.searchsorted(days + 1, instance.release) for days in worked]),
+        workday=worked + 1,
+        minutes=instance.minutes_per_day[:, None] * np.take_along_axis(share, worked, axis=1),
+    )
+
+
+def _first_horizon(instance: Instance) -> int:
+    """Working days that nearly every schedule fits in. Where one does not, they are doubled."""
+    daily = instance.minutes_per_day @ instance.efficiency * instance.learning[:, -1]
+    days = (instance.quantity * instance.minutes_per_piece / daily[instance.product]).sum()
+    return int(8 * days) + max(int(instance.release.max()), 0) + 64
+
+
+def _new_clock(lots: int, scenarios: int) -> _Clock:
+    shape = (lots + 1, scenarios)
+    day, skill = np.zeros(shape, np.uint64), np.zeros(shape, np.uint64)
+    return _Clock(day, np.zeros(shape), skill, np.zeros(shape, np.int64), np.zeros(_BLOCK + 1))
+
+
+@_compiled
+def _splitmix(seed: np.uint64, index: np.uint64) -> np.uint64:
+    """Output number `index` of the SplitMix64 generator, which needs none of the earlier ones."""
+    x = seed + (index + _u(1)) * _u(0x9E3779B97F4A7C15)
+    x = (x ^ (x >> _u(30))) * _u(0xBF58476D1CE4E5B9)
+    x = (x ^ (x >> _u(27))) * _u(0x94D049BB133111EB)
+    return x ^ (x >> _u(31))
+
+
+@_compiled
+def _draw_minutes(
+    factory: _Factory,
+    line: int,
+    seeds: Unsigned,
+    gamma: float,
+    correlation: float,
+    days: int,
+    minutes: Floats,
+    bits: Unsigned,
+) -> None:
+    """Fill in a line's minutes on its first working days: nominal in row 0, then a row a seed.
+
+    A day's luck z depends on the seed, the line and the day alone, so a seed names a scenario
+    whatever the schedule. `bits` is scratch, as long as a row.
+    """
+    nominal = factory.minutes[line]
+    halves = bits.view(np.int32)
+    stream = _u(line) << _u(40)
+    for day in range(days):
+        minutes[0, day] = nominal[day]
+    for s in range(len(seeds)):
+        for pair in range((days + 1) // 2):
+            bits[pair] = _splitmix(seeds[s], stream + _u(pair))
+        if correlation > 0:  # yesterday's luck lasts with this chance, which keeps z uniform
+            for day in range(1, days):
+                if _splitmix(seeds[s], stream + _u(2**39 + day)) < correlation * 2.0**64:
+                    halves[day] = halves[day - 1]
+        row = minutes[s + 1]
+        for day in range(days):
+            row[day] = nominal[day] * (1 + gamma * 2.0**-31 * halves[day])
+
+
+@_compiled
+def _work_line(
+    factory: _Factory,
+    line: int,
+    orders: Ints,
+    pieces: Ints,
+    first: int,
+    minutes: Floats,
+    days: int,
+    clock: _Clock,
+) -> bool:
+    """Work a line's lots from position `first` on, in each scenario (row) of `minutes`.
+
+    Returns False where they do not end within `days`. Rows must be _BLOCK longer than that,
+    and hold no negative number.
+    """
+    learning, output = factory.learning, clock.output
+    learned = _u(learning.shape[1] - _BLOCK - 1)
+    if first == 0:
+        for s in range(len(minutes)):
+            clock.day[0, s], clock.used[0, s], clock.skill[0, s] = 0, 0.0, factory.experience[line]
+    previous = factory.product[orders[first - 1]] if first else factory.running[line]
+
+    for lot in range(_u(first), _u(len(orders))):
+        order = _u(orders[lot])
+        product = _u(factory.product[order])
+        same_product = _u(factory.product[order] == previous)
+        previous = factory.product[order]
+        release = _u(factory.release[line, order])
+        work = pieces[lot] * factory.minutes_per_piece[order] / factory.efficiency[line, product]
+
+        # Scenarios go side by side, so the processor can overlap their arithmetic.
+        for s in range(len(minutes)):
+            day, used, skill = clock.day[lot, s], clock.used[lot, s], clock.skill[lot, s]
+            if day < release:
+                day, used, skill = release, 0.0, skill + _u(used > 0)
+            if day >= _u(days):
+                return False
+            skill = min(skill * same_product, learned)
+
+            # Count from the start of the day, as though its used part were this lot's too.
+            need = work + used * minutes[s, day] * learning[product, skill]
+            enough, done = need * (1 - _TOLERANCE), 0.0
+            while done < enough:
+                # Counting the days that fall short beats a test a day, which is hard to predict.
+                short, output[0] = _u(0), done
+                for ahead in range(_BLOCK):
+                    done += minutes[s, day + _u(ahead)] * learning[product, skill + _u(ahead)]
+                    output[ahead + 1] = done
+                    short += _u(done < enough)
+                day, skill = day + short, min(skill + short, learned)
+                if day >= _u(days):
+                    return False
+
+            clock.finish[lot, s] = factory.workday[line, day]
+            before, after = output[short], output[short + _u(1)]
+            used = (need - before) / (after - before)
+            if after <= need * (1 + _TOLERANCE):  # the lot ends exactly with the day
+                day, used, skill = day + _u(1), 0.0, skill + _u(1)
+            row = lot + _u(1)
+            clock.day[row, s], clock.used[row, s], clock.skill[row, s] = day, used, skill
+    return True
+
+
+@_compiled
+def _likely_days(factory: _Factory, line: int, orders: Ints, pieces: Ints) -> int:
+    """A slightly high guess at a line's working days, so that little luck is drawn in vain."""
+    days, previous = 0.0, -1
+    for lot in range(len(orders)):
+        order = _u(orders[lot])
+        product = factory.product[order]
+        rate = factory.minutes[line, -1] * factory.efficiency[line, product]
+        days = max(days, factory.release[line, order]) + factory.ramp[product] * (product != previous)
+        days += pieces[lot] * factory.minutes_per_piece[order] / (rate * factory.learning[product, -1])
+        previous = product
+    return int(min(days, 1e9)) + 4
+
+
+@_compiled
+def _simulate_line(
+    factory: _Factory,
+    line: int,
+    orders: Ints,
+    pieces: Ints,
+    seeds: Unsigned,
+    gamma: float,
+    correlation: float,
+    minutes: Floats,
+    bits: Unsigned,
+    clock: _Clock,
+    finish: Ints,
+) -> bool:
+    """Simulate a line, and move its orders' finishing days (n, scenarios) to their last lots'."""
+    horizon = factory.minutes.shape[1]
+    days = min(_likely_days(factory, line, orders, pieces), horizon)
+    while True:
+        _draw_minutes(factory, line, seeds, gamma, correlation, days, minutes, bits)
+        if _work_line(factory, line, orders, pieces, np.int64(0), minutes, days, clock):
+            break
+        if days == horizon:
+            return False
+        days = min(2 * days, horizon)
+    for lot in range(len(orders)):
+        order = _u(orders[lot])
+        for s in range(len(minutes)):
+            finish[order, s] = max(finish[order, s], clock.finish[lot, s])
+    return True
+
+
+@_compiled
+def _objectives(factory: _Factory, finish: Ints, totals: Floats) -> None:
+    """Total earliness (Eq. 6, 7) and tardiness (Eq. 8, 9) of each scenario, into `totals`."""
+    for s in range(finish.shape[1]):
+        earliness, tardiness = 0.0, 0.0
+        for order in range(len(finish)):
+            late = finish[order, s] - factory.due[order]
+            earliness += factory.weight[order, 0] * max(-late, 0)
+            tardiness += factory.weight[order, 1] * max(late, 0)
+        totals[s, 0], totals[s, 1] = earliness, tardiness
+
+
+def _workspace(factory: _Factory, lots: int, scenarios: int) -> tuple[Floats, Unsigned, _Clock, Ints]:
+    """The last four arguments of `_simulate_line`."""
+    horizon = factory.minutes.shape[1]
+    minutes, bits = np.zeros((scenarios, horizon + _BLOCK)), np.empty(horizon, np.uint64)
+    finish = np.zeros((len(factory.due), scenarios), np.int64)
+    return minutes, bits, _new_clock(lots, scenarios), finish
+
+
+def _scenario_seeds(rng: Generator, shape: int | tuple[int, ...]) -> Unsigned:
+    return rng.bit_generator.random_raw(shape)
+
+
+@dataclass(frozen=True, eq=False)
+class Simulation:
+    """What became of a schedule. Row 0 is the nominal scenario, the other rows are noisy."""
+
+    objectives: Floats  # (1 + scenarios, 2) total earliness and tardiness
+    finish: Ints  # (1 + scenarios, n) the day on which each order ends
+    lot_start: Ints  # (lots,) nominal first day of each lot, line after line
+    lot_finish: Ints  # (lots,) nominal last day
+    lot_span: Floats  # (lots, 2) the same as times, where day d runs from d - 1 to d
+
+
+def _check_schedule(instance: Instance, schedule: Schedule) -> None:
+    m, n = len(instance.lines), len(instance.orders)
+    _require(len(schedule) == m, f"the schedule has {len(schedule)} lines, the book {m}")
+    made = [0] * n
+    for line, lots in enumerate(schedule):
+        for order, quantity in lots:
+            place = f"line {instance.lines[line]!r}"
+            _require(0 <= order < n, f"{place}: there is no order number {order}")
+            place += f", order {instance.orders[order]!r}"
+            _require_whole(f"{place}: a lot's quantity", quantity, 1)
+            can = instance.efficiency[line, instance.product[order]]
+            _require(can, f"{place}: the line cannot make this product")
+            made[order] += quantity
+    for name, total, wanted in zip(instance.orders, made, instance.quantity, strict=True):
+        _require(total == wanted, f"order {name!r}: its lots add up to {total}, not {wanted}")
+
+
+def simulate(
+    instance: Instance,
+    schedule: Schedule,
+    *,
+    scenarios: int = 0,
+    gamma: float = 0.3,
+    correlation: float = 0.0,
+    seed: int = 0,
+) -> Simulation:
+    """Work a schedule in the nominal scenario and in `scenarios` noisy ones.
+
+    One seed gives the same scenarios to every schedule of a book. `correlation` is that of
+    a line's luck on successive working days.
+
+    >>> book = Instance(orders=("A",), lines=("L",), products=("shirt",), product=0,
+    ...                 quantity=100, minutes_per_piece=10, due=1, minutes_per_day=400)
+    >>> simulate(book, [[Lot(0, 100)]]).objectives
+    array([[0., 2.]])
+    """
+    _check_schedule(instance, schedule)
+    _require_whole("scenarios", scenarios, 0)
+    _require_whole("seed", seed, 0)
+    _require_fraction("gamma", gamma)
+    _require_fraction("correlation", correlation)
+    noise = _scenario_seeds(Generator(PCG64(int(seed))), int(scenarios)), float(gamma), float(correlation)
+    horizon = _first_horizon(instance)
+    while (simulation := _simulate(_factory(instance, horizon), schedule, *noise)) is None:
+        horizon *= 2
+    return simulation
+
+
+def _simulate(
+    factory: _Factory, schedule: Schedule, seeds: Unsigned, gamma: float, correlation: float
+) -> Simulation | None:
+    work = _workspace(factory, max(map(len, schedule)), 1 + len(seeds))
+    clock, finish = work[2:]
+    starts, finishes, spans = [], [], []
+    for line, lots in enumerate(schedule):
+        orders, pieces = np.array(lots, np.int64).reshape(-1, 2).T.copy()
+        if not _simulate_line(factory, line, orders, pieces, seeds, gamma, correlation, *work):
+            return None
+        day, used = clock.day[: len(lots), 0].astype(np.int64), clock.used[: len(lots) + 1, 0]
+        release = factory.release[line, orders]
+        starts.append(factory.workday[line, np.maximum(day, release)])
+        finishes.append(clock.finish[: len(lots), 0].copy())
+        begin = starts[-1] - 1 + np.where(day < release, 0, used[:-1])
+        spans.append(np.column_stack([begin, finishes[-1] - np.where(used[1:] > 0, 1 - used[1:], 0)]))
+    totals = np.empty((1 + len(seeds), 2))
+    _objectives(factory, finish, totals)
+    return Simulation(totals, finish.T, np.concatenate(starts), np.concatenate(finishes), np.vstack(spans))
+
+
+# ======================================================================================
+# 3. The problem (Eq. 10) and its encoding (Fig. 2)
+# ======================================================================================
+
+
+class Problem(Protocol):
+    """All that an algorithm knows of a problem: two objectives to minimise, genes in [0, 1]."""
+
+    @property
+    def dimension(self) -> int:
+        """D, the number of genes."""
+
+    @property
+    def samples(self) -> int:
+        """H, the noisy scenarios behind f_eff. A candidate costs 1 + H evaluations."""
+
+    @property
+    def eta(self) -> float:
+        """The largest deviation |f_eff - f| of a robust solution."""
+
+    def evaluate(self, genes: Floats, rng: Generator) -> tuple[Floats, Floats]:
+        """f and f_eff (Eq. 2), each (P, 2), for genes (P, D). All randomness comes from `rng`."""
+
+
+@_compiled
+def _sort_keys(keys: Floats, sequence: Ints, starts: Ints) -> None:
+    """Put the orders into `sequence` by rising key, ties by index. `starts` is scratch, n + 2 long.
+
+    Keys lie in [0, 1], so one pass deals them into n buckets and leaves little to insertion.
+    """
+    n = len(keys)
+    starts[:] = 0
+    for order in range(n):
+        starts[_u(int(keys[order] * n) + 1)] += 1
+    for bucket in range(n):
+        starts[bucket + 1] += starts[bucket]
+    for order in range(n):
+        bucket = int(keys[order] * n)
+        sequence[_u(starts[_u(bucket)])] = order
+        starts[_u(bucket)] += 1
+    for i in range(1, n):
+        order, j = sequence[i], i
+        while j > 0 and keys[_u(sequence[_u(j - 1)])] > keys[_u(order)]:
+            sequence[_u(j)] = sequence[_u(j - 1)]
+            j -= 1
+        sequence[_u(j)] = order
+
+
+class _Encoding(NamedTuple):
+    quantity: Ints  # (n,)
+    choices: Ints  # (n,) how many lines can make the order
+    able: Ints  # (n, m) those lines, first in the row
+
+
+@_compiled
+def _decode(encoding: _Encoding, genes: Floats, lots: Ints, counts: Ints, scratch: Ints) -> None:
+    """Write each line's orders to lots[line, 0], their pieces to lots[line, 1], and how many."""
+    n = len(encoding.quantity)
+    _sort_keys(genes[3 * n :], scratch[0], scratch[1])
+    counts[:] = 0
+    for position in range(n):
+        i = scratch[0, position]
+        choices, quantity = encoding.choices[_u(i)], encoding.quantity[_u(i)]
+        first = encoding.able[_u(i), _u(min(int(genes[_u(2 * i)] * choices), choices - 1))]
+        second = encoding.able[_u(i), _u(min(int(genes[_u(2 * i + 1)] * choices), choices - 1))]
+        fifths = min(int(genes[_u(2 * n + i)] * 4), 3) + 1
+        share = quantity if first == second else (2 * fifths * quantity + 5) // 10
+        for line, pieces in ((_u(first), share), (_u(second), quantity - share)):
+            lots[line, 0, _u(counts[line])], lots[line, 1, _u(counts[line])] = i, pieces
+            counts[line] += pieces > 0  # an empty lot is written over
+
+
+def _decode_space(n: int, m: int) -> tuple[Ints, Ints, Ints]:
+    """The last three arguments of `_decode`."""
+    return np.empty((m, 2, n + 1), np.int64), np.empty(m, np.int64), np.empty((2, n + 2), np.int64)
+
+
+@_compiled
+def _evaluate(
+    factory: _Factory,
+    encoding: _Encoding,
+    genes: Floats,
+    seeds: Unsigned,
+    gamma: float,
+    correlation: float,
+    lots: Ints,
+    counts: Ints,
+    scratch: Ints,
+    minutes: Floats,
+    bits: Unsigned,
+    clock: _Clock,
+    finish: Ints,
+    totals: Floats,
+) -> bool:
+    """Both objectives of each candidate in each of its scenarios; False if the horizon is short."""
+    for j in range(len(genes)):
+        _decode(encoding, genes[j], lots, counts, scratch)
+        finish.fill(0)
+        for line in range(len(counts)):
+            orders, pieces = lots[line, 0, : counts[line]], lots[line, 1, : counts[line]]
+            if not _simulate_line(
+                factory, line, orders, pieces, seeds[j], gamma, correlation, minutes, bits, clock, finish
+            ):
+                return False
+        _objectives(factory, finish, totals[j])
+    return True
+
+
+class OrderScheduling:
+    """Eq. 10: minimise earliness and tardiness, subject to a deviation of at most `eta`.
+
+    For order i of n, genes 2i and 2i + 1 pick its two lines, gene 2n + i the first line's
+    share, and gene 3n + i is its key in each line's queue.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        gamma: float = 0.3,
+        samples: int = 5,
+        eta: float = 5.0,
+        *,
+        correlation: float = 0.0,
+    ) -> None:
+        _require_fraction("gamma", gamma)
+        _require_fraction("correlation", correlation)
+        _require_whole("samples", samples, 1)
+        _require(isinstance(eta, Real) and float(eta) >= 0, f"eta must be a number from 0, not {eta!r}")
+        self.instance = instance
+        self.gamma, self.samples, self.eta = float(gamma), int(samples), float(eta)
+        self.correlation = float(correlation)
+        self.dimension = 4 * len(instance.orders)
+        can = instance.efficiency.T[instance.product] > 0
+        able = np.argsort(~can, axis=1, kind="stable")
+        self._encoding = _Encoding(instance.quantity.copy(), can.sum(axis=1), able)
+        self._factory = _factory(instance, _first_horizon(instance))
+
+    @property
+    def weak_genes(self) -> Bools:
+        """The genes that the paper calls weakly robustness-related: the split shares."""
+        return np.arange(self.dimension) // len(self.instance.orders) == 2
+
+    def decode(self, genes: Floats) -> list[list[Lot]]:
+        """The schedule that one row of genes stands for."""
+        lots, counts, scratch = _decode_space(len(self.instance.orders), len(self.instance.lines))
+        _decode(self._encoding, self._checked([genes])[0], lots, counts, scratch)
+        return [[Lot(*lot) for lot in lots[line, :, :k].T.tolist()] for line, k in enumerate(counts)]
+
+    def evaluate(self, genes: Floats, rng: Generator) -> tuple[Floats, Floats]:
+        """f and f_eff, each (P, 2), for genes (P, D). Each candidate meets its own fresh scenarios."""
+        genes = self._checked(genes)
+        n, m = len(self.instance.orders), len(self.instance.lines)
+        noise = _scenario_seeds(rng, (len(genes), self.samples)), self.gamma, self.correlation
+        totals = np.empty((len(genes), 1 + self.samples, 2))
+        factory = self._factory
+        while True:
+            space = *_decode_space(n, m), *_workspace(factory, n, 1 + self.samples)
+            if _evaluate(factory, self._encoding, genes, *noise, *space, totals):
+                f = totals[:, 0]
+                # Averaging differences keeps the deviation exactly 0 where no scenario differs.
+                return f, f + np.einsum("psm->pm", totals - f[:, None]) / self.samples
+            factory = _factory(self.instance, 2 * factory.minutes.shape[1])
+
+    def _checked(self, genes: Any) -> Floats:
+        genes = np.require(genes, np.float64, ["C", "W"])
+        if genes.ndim != 2 or genes.shape[1] != self.dimension:
+            raise ValueError(f"genes must have the shape (P, {self.dimension}), not {genes.shape}")
+        _require(not genes.size or (genes.min() >= 0 and genes.max() <= 1), "genes must lie in [0, 1]")
+        return genes
+
+
+# ======================================================================================
+# 4. Sorting and variation
+# ======================================================================================
+
+
+class Population(NamedTuple):
+    """Evaluated candidates, a row each."""
+
+    genes: Floats  # (P, D)
+    objectives: Floats  # (P, 2) f
+    effective: Floats  # (P, 2) f_eff
+    deviation: Floats  # (P,) |f_eff - f|, summed over the objectives
+    violation: Floats  # (P,) by how much that exceeds eta
+
+    @property
+    def size(self) -> int:
+        return len(self.genes)
+
+    def take(self, rows: Ints) -> Population:
+        return Population(*(column.take(rows, axis=0) for column in self))
+
+    def join(self, other: Population) -> Population:
+        return Population(*map(np.concatenate, zip(self, other, strict=True)))
+
+    def replace(self, where: Bools, other: Population) -> Population:
+        """These members, with the other population's in the rows marked."""
+        columns = [column.copy() for column in self]
+        rows = where.nonzero()[0]
+        for column, new in zip(columns, other, strict=True):
+            column[rows] = new.take(rows, axis=0)
+        return Population(*columns)
+
+    def ranks(self) -> Ints:
+        return constrained_ranks(self.objectives, self.violation)
+
+    def front(self) -> Population:
+        """The feasible, non-dominated, distinct members, by rising first objective."""
+        best = np.flatnonzero((self.ranks() == 0) & (self.violation == 0))
+        return self.take(best[np.unique(self.objectives[best, 0], return_index=True)[1]])
+
+
+@_compiled
+def _sweep_ranks(f1: Floats, f2: Floats, violation: Floats, order: Ints, ranks: Ints) -> None:
+    lowest = np.empty(len(order))  # each front's least f2 so far, which rises from front to front
+    fronts, last = 0, -1
+    for i in order:
+        if (
+            last >= 0
+            and violation[i] == violation[last]
+            and (violation[i] > 0 or (f1[i] == f1[last] and f2[i] == f2[last]))
+        ):
+            ranks[i] = ranks[last]
+            continue
+        # Earlier points are no worse in f1, so i joins the first front that it beats in f2.
+        low, high = (fronts if violation[i] > 0 else 0), fronts
+        while low < high:
+            middle = (low + high) // 2
+            low, high = (low, middle) if f2[i] < lowest[middle] else (middle + 1, high)
+        ranks[i], lowest[low], fronts, last = low, f2[i], max(fronts, low + 1), i
+
+
+def _columns(objectives: Floats) -> Floats:
+    objectives = np.asarray(objectives, np.float64)
+    if objectives.ndim != 2 or objectives.shape[1] != 2:
+        raise ValueError(f"objectives must have the shape (P, 2), not {objectives.shape}")
+    return objectives.T.copy()
+
+
+def constrained_ranks(objectives: Floats, violation: Floats | None = None) -> Ints:
+    """Each point's front, from 0: the feasible by Pareto rank, then the others by violation.
+
+    >>> constrained_ranks([[1, 4], [2, 2], [3, 3], [0, 0]], violation=[0, 0, 0, 1.5])
+    array([0, 0, 1, 2])
+    """
+    f1, f2 = _columns(objectives)
+    violation = np.zeros(len(f1)) if violation is None else np.array(violation, np.float64)
+    ranks = np.empty(len(f1), np.int64)
+    _sweep_ranks(f1, f2, violation, np.lexsort((f2, f1, violation)), ranks)
+    return ranks
+
+
+@_compiled
+def _add_gaps(f: Floats, ranks: Ints, order: Ints, distance: Floats) -> None:
+    """Add one objective's share of the crowding distance; `order` is by rank, then by f."""
+    start = 0
+    for stop in range(1, len(order) + 1):
+        if stop == len(order) or ranks[order[stop]] != ranks[order[start]]:
+            extent = f[order[stop - 1]] - f[order[start]]
+            if extent > 0:
+                distance[order[start]] = distance[order[stop - 1]] = np.inf
+                for k in range(start + 1, stop - 1):
+                    distance[order[k]] += (f[order[k + 1]] - f[order[k - 1]]) / extent
+            start = stop
+
+
+def crowding(objectives: Floats, ranks: Ints) -> Floats:
+    """NSGA-II's crowding distance within each front. An objective with no range adds nothing."""
+    ranks = np.array(ranks, np.int64)
+    distance = np.zeros(len(ranks))
+    for f in _columns(objectives):
+        _add_gaps(f, ranks, np.lexsort((f, ranks)), distance)
+    return distance
+
+
+def survivors(objectives: Floats, violation: Floats | None, count: int) -> Ints:
+    """The rows of the `count` best points, best first: by rank, then by falling crowding."""
+    ranks = constrained_ranks(objectives, violation)
+    return np.lexsort((-crowding(objectives, ranks), ranks))[:count]
+
+
+@_compiled
+def _pick_others(draws: Floats, donors: Ints) -> None:
+    size, count = draws.shape
+    offsets = np.arange(1, size)
+    for target in range(size):
+        for k in range(count):  # the first steps of a Fisher-Yates shuffle
+            pick = k + int(draws[target, k] * (size - 1 - k))
+            offsets[k], offsets[pick] = offsets[pick], offsets[k]
+            donors[k, target] = (target + offsets[k]) % size
+
+
+def _donors(size: int, count: int, rng: Generator) -> Ints:
+    """For each target (column), `count` distinct members other than itself."""
+    if size <= count:
+        raise ValueError(f"this operator needs more than {count} members, not {size}")
+    donors = np.empty((count, size), np.int64)
+    _pick_others(rng.random((size, count)), donors)
+    return donors
+
+
+def _binomial(target: Floats, mutant: Floats, rate: float | Floats, rng: Generator) -> Floats:
+    """Binomial crossover, with one gene forced to come from the mutant."""
+    size, width = target.shape
+    cross = rng.random((size, width)) < rate
+    cross[np.arange(size), (rng.random(size) * width).astype(np.int64)] = True
+    return np.where(cross, mutant, target)
+
+
+def de_trials(genes: Floats, group: Ints, rng: Generator, scale: float = 0.5, rate: float = 0.9) -> Floats:
+    """A DE/rand/1/bin trial for each member on the genes of `group`; its other genes stay."""
+    part = genes.take(group, axis=1)
+    a, b, c = part.take(_donors(len(genes), 3, rng), axis=0)
+    trials = genes.copy()
+    trials[:, group] = _binomial(part, a + scale * (b - c), rate, rng).clip(0, 1)
+    return trials
+
+
+def sbx(mothers: Floats, fathers: Floats, rng: Generator, index: float = 20.0) -> tuple[Floats, Floats]:
+    """Simulated binary crossover: two children a pair, each gene crossed with chance 0.5."""
+    crossed = (rng.random(mothers.size, np.float32) < 0.5).nonzero()[0]
+    u = 4 * rng.random(len(crossed)) - 2  # its sign says which child lands nearer the mother
+    size = np.minimum(np.abs(u), 2 - 1e-12)
+    beta = np.copysign((np.minimum(size, 1) / np.minimum(2 - size, 1)) ** (1 / (index + 1)), u)
+    first, second = mothers.flatten(), fathers.flatten()
+    x, y = first[crossed], second[crossed]
+    middle, reach = (x + y) / 2, beta * (x - y) / 2
+    first[crossed], second[crossed] = (middle + reach).clip(0, 1), (middle - reach).clip(0, 1)
+    return first.reshape(mothers.shape), second.reshape(mothers.shape)
+
+
+def mutate(genes: Floats, rng: Generator, chance: float | None = None, index: float = 20.0) -> Floats:
+    """Polynomial mutation of each gene with the given chance, by default 1 / D."""
+    chance = 1 / genes.shape[1] if chance is None else chance
+    places = rng.choice(genes.size, rng.binomial(genes.size, chance), replace=False, shuffle=False)
+    mutated = genes.flatten()
+    x, u = mutated[places], rng.random(len(places))
+    down = u < 0.5
+    room, v = np.where(down, x, 1 - x), 2 * np.minimum(u, 1 - u)
+    step = 1 - (v + (1 - v) * (1 - room) ** (index + 1)) ** (1 / (index + 1))
+    mutated[places] = np.where(down, x - step, x + step).clip(0, 1)
+    return mutated.reshape(genes.shape)
+
+
+def _tournaments(best_first: Ints, count: int, rng: Generator) -> Ints:
+    """The winners of binary tournaments among members listed from best to worst."""
+    a, b = (rng.random((2, count)) * len(best_first)).astype(np.int64)
+    return best_first[np.minimum(a, b)]
+
+
+def _offspring(parents: Floats, rng: Generator, chance: float | None = None) -> Floats:
+    """As many children as parents, by SBX and mutation."""
+    half = (len(parents) + 1) // 2
+    children = np.concatenate(sbx(parents[:half], parents[-half:], rng))
+    return mutate(children[: len(parents)], rng, chance)
+
+
+# ======================================================================================
+# 5. Runs, budgets and results
+# ======================================================================================
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The algorithms' parameters. Defaults are the paper's, or listed in docs/method.md."""
+
+    population: int = 100  # NP
+    scale: float = 0.5  # F
+    crossover: float = 0.9  # CR
+    rounds: int = 5  # RN, of the random stage
+    group_size: int = 10  # in the random stage, and in random and linear grouping
+    odd_size: int = 8  # ON
+    even_size: int = 10  # EN
+    exponent: float = 1.2  # a
+    high_selection: str = "violation"  # or "deviation", "constrained-sort"
+    weak_selection: str = "pareto-sort"  # or "constrained-sort"
+    pairing: str = "rank"  # or "position"
+    dvc_members: int = 4  # SN
+    dvc_copies: int = 5  # PN
+    dvc_repeats: int | None = None  # TN; by default 14 up to 160 genes, and 19 beyond
+    lmea_members: int = 2  # nSel
+    lmea_copies: int = 4  # nPer
+    lmea_tries: int = 6  # nCor
+
+    def __post_init__(self) -> None:
+        least = dict.fromkeys(("rounds", "group_size", "odd_size", "even_size", "lmea_tries"), 1)
+        least |= {"population": 6, "dvc_members": 1, "dvc_copies": 2, "lmea_members": 1, "lmea_copies": 2}
+        if self.dvc_repeats is not None:
+            least["dvc_repeats"] = 1
+        for name, bound in least.items():
+            _require_whole(name, getattr(self, name), bound)
+            object.__setattr__(self, name, int(getattr(self, name)))
+        for name in ("dvc_members", "lmea_members"):
+            _require(getattr(self, name) <= self.population, f"{name} cannot exceed the population")
+        for name, most in (("scale", 2), ("crossover", 1), ("exponent", 10)):
+            value = getattr(self, name)
+            _require(
+                isinstance(value, Real) and 0 <= float(value) <= most,
+                f"{name} must lie in [0, {most}], not {value!r}",
+            )
+            object.__setattr__(self, name, float(value))
+        for name, readings in (
+            ("high_selection", ("violation", "deviation", "constrained-sort")),
+            ("weak_selection", ("pareto-sort", "constrained-sort")),
+            ("pairing", ("rank", "position")),
+        ):
+            value = getattr(self, name)
+            _require(value in readings, f"{name} must be one of {', '.join(readings)}, not {value!r}")
+
+
+class Cycle(NamedTuple):
+    """One classification of the genes."""
+
+    evaluations: int  # spent when it was made
+    contribution: Floats  # W; for CNSDE/DVC each gene's mean variance, for LMEA its mean angle
+    archive: Ints  # the archive counts after it; all 1 for those two
+    high: Bools  # highly robustness-related genes; for LMEA the convergence genes
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """What a run found. The front may be empty: no member met the constraint."""
+
+    objectives: Floats  # (K, 2), by rising first objective
+    genes: Floats  # (K, D)
+    spent: dict[str, int]  # evaluations by phase, as counted
+    snapshots: dict[int, Floats]  # the front's objectives when each chosen budget ran out
+    history: tuple[Cycle, ...]
+    least_deviation: float  # of any candidate evaluated
+
+    @property
+    def evaluations(self) -> int:
+        return sum(self.spent.values())
+
+    def __repr__(self) -> str:
+        front = f"{len(self.objectives)} robust solutions"
+        if len(self.objectives):
+            front += f", least f1 + f2 = {self.objectives.sum(axis=1).min():g}"
+        return f"Result({front}, {self.evaluations:,} evaluations)"
+
+
+class _BudgetSpent(Exception):
+    """Ends an algorithm at the batch that it cannot pay for."""
+
+
+Algorithm = Callable[["Run"], Iterator[None]]
+
+
+@dataclass(eq=False)
+class Run:
+    """One run of an algorithm, advanced by `step`.
+
+    An algorithm is a generator function. It takes the run, whose `population` starts out
+    random and evaluated, pays for candidates through `run.evaluate`, keeps `run.population`
+    up to date, and yields after each step. It need not watch the budget.
+    """
+
+    problem: Problem
+    algorithm: str | Algorithm
+    _: KW_ONLY
+    evaluations: int
+    seed: int
+    snapshots: Iterable[int] = ()
+    settings: Settings = field(default_factory=Settings)
+
+    def __post_init__(self) -> None:
+        _require(
+            callable(self.algorithm) or self.algorithm in ALGORITHMS,
+            f"unknown algorithm {self.algorithm!r}: choose from {', '.join(ALGORITHMS)}",
+        )
+        _require_whole("seed", self.seed, 0)
+        _require_whole("evaluations", self.evaluations, 0)
+        first = self.settings.population * (1 + self.problem.samples)
+        _require(
+            self.evaluations >= first,
+            f"a budget of {self.evaluations} evaluations is below the {first} of one population",
+        )
+        self._pending = sorted({int(budget) for budget in self.snapshots})
+        for budget in self._pending:
+            _require(
+                first <= budget <= self.evaluations,
+                f"a snapshot at {budget} evaluations is outside the run's {first} to {self.evaluations}",
+            )
+        self.rng = Generator(PCG64(int(self.seed)))
+        self.used = 0
+        self.spent: dict[str, int] = {}
+        self.history: list[Cycle] = []
+        self._fronts: dict[int, Floats] = {}
+        self._least_deviation = math.inf
+        self.population = self.evaluate(self.random_genes(), "initialisation")
+        algorithm = self.algorithm if callable(self.algorithm) else ALGORITHMS[self.algorithm]
+        self._steps = algorithm(self)
+
+    def random_genes(self) -> Floats:
+        return self.rng.random((self.settings.population, self.problem.dimension))
+
+    def evaluate(self, genes: Floats, phase: str = "search") -> Population:
+        """Evaluate a batch and charge it to a phase. The run ends here if it cannot pay."""
+        cost = len(genes) * (1 + self.problem.samples)
+        while self._pending and self.used + cost > self._pending[0]:
+            self._fronts[self._pending.pop(0)] = self.population.front().objectives
+        if self.used + cost > self.evaluations:
+            raise _BudgetSpent
+        f, f_eff = self.problem.evaluate(genes, self.rng)
+        if not f.shape == f_eff.shape == (len(genes), 2):
+            raise ValueError(
+                f"the problem must return two arrays of shape (P, 2), not {f.shape} and {f_eff.shape}"
+            )
+        self.used += cost
+        self.spent[phase] = self.spent.get(phase, 0) + cost
+        gap = np.abs(f_eff - f)
+        deviation = gap[:, 0] + gap[:, 1]
+        _require(deviation.max() < math.inf, "the problem returned an objective that is not finite")
+        self._least_deviation = min(self._least_deviation, float(deviation.min()))
+        return Population(genes, f, f_eff, deviation, np.maximum(deviation - self.problem.eta, 0))
+
+    def step(self) -> bool:
+        """Advance by one step of the algorithm. False once the budget is spent."""
+        try:
+            next(self._steps)
+        except (_BudgetSpent, StopIteration):
+            return False
+        return True
+
+    def result(self) -> Result:
+        """The result so far."""
+        front = self.population.front()
+        snapshots = self._fronts | {b: front.objectives for b in self._pending if b <= self.used}
+        return Result(
+            front.objectives,
+            front.genes,
+            dict(self.spent),
+            snapshots,
+            tuple(self.history),
+            self._least_deviation,
+        )
+
+
+def _best(pool: Population, count: int) -> Population:
+    return pool.take(survivors(pool.objectives, pool.violation, count))
+
+
+def _select(parents: Population, trials: Population, rule: str, pairing: str) -> Population:
+    """The next population, by one of the rules named in `Settings`."""
+    if rule == "deviation":
+        return parents.replace(trials.deviation < parents.deviation, trials)
+    if rule == "violation":
+        no_worse = (trials.objectives <= parents.objectives).all(axis=1)
+        tie = trials.violation == parents.violation
+        return parents.replace((trials.violation < parents.violation) | (tie & no_worse), trials)
+    pool, size = parents.join(trials), parents.size
+    kept = survivors(pool.objectives, pool.violation if rule == "constrained-sort" else None, size)
+    if pairing == "position":  # a surviving parent stays put, and trials fill the places left
+        places = np.arange(size)
+        places[np.setdiff1d(places, kept)] = np.sort(kept[kept >= size])
+        kept = places
+    return pool.take(kept)
+
+
+def _de_step(run: Run, group: Ints, rule: str, phase: str = "search") -> tuple[Floats, Floats]:
+    """One generation on a group of genes. Returns f_eff before and after it."""
+    settings, parents = run.settings, run.population
+    genes = de_trials(parents.genes, group, run.rng, settings.scale, settings.crossover)
+    run.population = _select(parents, run.evaluate(genes, phase), rule, settings.pairing)
+    return parents.effective, run.population.effective
+
+
+def _cut(genes: Ints, size: int) -> list[Ints]:
+    return [genes[start : start + size] for start in range(0, len(genes), size)]
+
+
+# ======================================================================================
+# 6. DCC/IDVCA
+# ======================================================================================
+
+
+def ecr(
+    contribution: Floats, archive: Ints, group: Ints, before: Floats, after: Floats, exponent: float = 1.2
+) -> Floats:
+    """Algorithm 2: W after a step on `group` took the members' f_eff from `before` to `after`.
+
+    >>> ecr([9.0, 9.0, 9.0], [1, 2, 1], [0, 1], [[5, 5], [7, 1]], [[4, 5], [5, 4]], exponent=2)
+    array([ 3., 12.,  9.])
+    """
+    change = np.abs(np.subtract(after, before)).sum() / len(before)  # Eq. 4
+    updated = np.array(contribution, np.float64)
+    updated[group] = np.asarray(archive)[group] ** float(exponent) * change  # Eq. 5
+    return updated
+
+
+def idvca(contribution: Floats, archive: Ints, eta: float, exponent: float = 1.2) -> tuple[Bools, Ints]:
+    """Algorithm 4: which genes are highly robustness-related, and the new archive.
+
+    >>> idvca([3.0, 12.0, 9.0], [1, 2, 1], eta=5, exponent=2)
+    (array([False, False,  True]), array([1, 2, 2]))
+    """
+    high = np.asarray(contribution) > eta * np.asarray(archive) ** float(exponent)
+    return high, archive + high
+
+
+def dcc_groups(contribution: Floats, high: Bools, size: int) -> tuple[list[Ints], list[Ints]]:
+    """Algorithm 3, lines 1-34: the high groups and the weak groups, each by rising W.
+
+    >>> dcc_groups([4.0, 1.0, 9.0, 2.0, 7.0], [False, False, True, False, True], size=2)
+    ([array([0, 4]), array([2])], [array([1, 3])])
+    """
+    groups = _cut(np.argsort(contribution, kind="stable"), size)
+    weak_groups = (len(high) - np.count_nonzero(high)) // size
+    return groups[weak_groups:], groups[:weak_groups]
+
+
+Grouping = Callable[[Floats, Bools, int], tuple[list[Ints], list[Ints]]]
+
+
+def dcc_idvca(run: Run, grouping: Grouping = dcc_groups) -> Iterator[None]:
+    """Algorithm 1. Another `grouping` shows what the classification is worth."""
+    settings, dimension = run.settings, run.problem.dimension
+    archive = np.ones(dimension, np.int64)
+    contribution, total = np.zeros(dimension), np.zeros(dimension)
+
+    for _ in range(settings.rounds):  # lines 2-12: random grouping
+        for group in _cut(run.rng.permutation(dimension), settings.group_size):
+            before, after = _de_step(run, group, "constrained-sort", "random stage")
+            contribution = ecr(contribution, archive, group, before, after, settings.exponent)
+            yield
+        total += contribution
+    contribution = total / settings.rounds  # lines 13-15
+
+    for cycle in itertools.count(1):  # lines 17-22: dynamic grouping
+        high, archive = idvca(contribution, archive, run.problem.eta, settings.exponent)
+        run.history.append(Cycle(run.used, contribution, archive, high))
+        size = settings.odd_size if cycle % 2 else settings.even_size
+        high_groups, weak_groups = grouping(contribution, high, size)
+        for groups, rule in (high_groups, settings.high_selection), (weak_groups, settings.weak_selection):
+            for group in groups:  # Algorithm 3, lines 35-42
+                before, after = _de_step(run, group, rule, "dynamic stage")
+                contribution = ecr(contribution, archive, group, before, after, settings.exponent)
+                yield
+
+
+# ======================================================================================
+# 7. The baselines
+# ======================================================================================
+
+# ---- Cooperative coevolution with simple groupings (Table 5)
+
+
+def cc_random(run: Run) -> Iterator[None]:
+    """Groups drawn afresh in every cycle."""
+    while True:
+        for group in _cut(run.rng.permutation(run.problem.dimension), run.settings.group_size):
+            _de_step(run, group, "constrained-sort")
+            yield
+
+
+def cc_linear(run: Run) -> Iterator[None]:
+    """Groups of neighbouring genes."""
+    for group in itertools.cycle(_cut(np.arange(run.problem.dimension), run.settings.group_size)):
+        _de_step(run, group, "constrained-sort")
+        yield
+
+
+# ---- CNSDE/DVC: Du, Zhong, Tang, Du and Jin (2019)
+
+
+def _perturb(run: Run, members: Ints, gene: int, copies: int) -> Population:
+    """Evaluate copies of each of some members with one gene redrawn."""
+    genes = run.population.genes.take(np.repeat(members, copies), axis=0)
+    genes[:, gene] = run.rng.random(len(genes))
+    return run.evaluate(genes, "classification")
+
+
+def _dvc_repeats(run: Run) -> int:
+    settings, dimension = run.settings, run.problem.dimension
+    wanted = settings.dvc_repeats or (14 if dimension <= 160 else 19)
+    cost = dimension * settings.dvc_members * settings.dvc_copies * (1 + run.problem.samples)
+    return max(1, min(wanted, int((0.9 * run.evaluations - run.used) // cost)))
+
+
+def cnsde_dvc(run: Run) -> Iterator[None]:
+    """Classify each gene once by perturbing it, then evolve the two classes in turn."""
+    settings, dimension, repeats = run.settings, run.problem.dimension, _dvc_repeats(run)
+    variance = np.empty((dimension, repeats))
+    for gene in range(dimension):
+        members = run.rng.random((repeats, settings.population)).argsort()[:, : settings.dvc_members]
+        copies = _perturb(run, members.ravel(), gene, settings.dvc_copies)
+        variance[gene] = copies.deviation.reshape(*members.shape, -1).var(axis=2).mean(axis=1)
+        yield
+    calm = (variance < np.median(variance)).sum(axis=1)
+    high = calm <= calm.mean()
+    run.history.append(Cycle(run.used, variance.mean(axis=1), np.ones(dimension, np.int64), high))
+
+    while True:
+        for genes, generations, rule in (high, 10, "constrained-sort"), (~high, 2, "pareto-sort"):
+            for _ in range(generations if genes.any() else 0):
+                _de_step(run, np.flatnonzero(genes), rule)
+                yield
+
+
+# ---- NSGA-II: Deb, Pratap, Agarwal and Meyarivan (2002)
+
+
+def nsga2(run: Run) -> Iterator[None]:
+    """Tournaments, SBX and mutation; the best half of parents and children survives."""
+    size = run.settings.population
+    run.population = _best(run.population, size)  # kept best first, as the tournaments need
+    while True:
+        parents = run.population.genes.take(_tournaments(np.arange(size), size, run.rng), axis=0)
+        children = run.evaluate(_offspring(parents, run.rng))
+        run.population = _best(run.population.join(children), size)
+        yield
+
+
+# ---- NSCDE: NSGA-II's survival with composite DE
+
+
+def _composite_trials(x: Floats, rng: Generator) -> Floats:
+    """Three trials for each target, each with its own (F, CR)."""
+    size = len(x)
+    pairs = np.array([(1.0, 0.1), (1.0, 0.9), (0.8, 0.2)])
+    scale, rate = pairs.T[:, rng.integers(3, size=(3, size, 1))]
+    a, b, c = x.take(_donors(size, 3, rng), axis=0)
+    rand_1 = _binomial(x, a + scale[0] * (b - c), rate[0], rng)
+    a, b, c = x.take(_donors(size, 3, rng), axis=0)
+    current_to_rand = x + rng.random((size, 1)) * (a - x) + scale[1] * (b - c)
+    a, b, c, d, e = x.take(_donors(size, 5, rng), axis=0)
+    rand_2 = _binomial(x, a + rng.random((size, 1)) * (b - c) + scale[2] * (d - e), rate[2], rng)
+    trials = np.abs(np.concatenate([rand_1, current_to_rand, rand_2]))  # mirrored at 0
+    return np.abs(np.minimum(trials, 2 - trials))  # and at 1
+
+
+def nscde(run: Run) -> Iterator[None]:
+    """Parents compete with all three trials of every target."""
+    while True:
+        trials = run.evaluate(_composite_trials(run.population.genes, run.rng))
+        run.population = _best(run.population.join(trials), run.settings.population)
+        yield
+
+
+# ---- LMEA: Zhang, Tian, Cheng and Jin (2018)
+
+
+def _scaled(points: Floats, by: Floats) -> Floats:
+    """Points on the scale where those of `by` run from 0 to 1."""
+    extent = np.ptp(by, axis=0)
+    return (points - by.min(axis=0)) / np.where(extent > 0, extent, 1)
+
+
+def _angle(points: Floats) -> Floats:
+    return np.arctan2(points[..., 1], points[..., 0])
+
+
+def _lmea_cluster(run: Run) -> Bools:
+    """Mark the convergence genes: those that move a member along (1, 1) rather than across it."""
+    from scipy.cluster.vq import kmeans2  # slow to import, and needed only here
+
+    settings, dimension = run.settings, run.problem.dimension
+    first_front = run.population.objectives[run.population.ranks() == 0]
+    members = run.rng.choice(settings.population, settings.lmea_members, replace=False)
+    moved = [_perturb(run, members, gene, settings.lmea_copies).objectives for gene in range(dimension)]
+    points = _scaled(np.array(moved), first_front).reshape(dimension, len(members), -1, 2)
+    points = points - points[:, :, :1]  # copies that coincide become exactly 0
+    x, y = np.moveaxis(points - points.mean(axis=2, keepdims=True), -1, 0)
+    slope = np.arctan2(2 * (x * y).sum(axis=2), (x * x - y * y).sum(axis=2)) / 2  # of the fitted line
+    angles = np.arccos(np.abs(np.cos(slope - np.pi / 4)))
+
+    mean = angles.mean(axis=1)
+    converging = np.ones(dimension, np.bool_)
+    if np.ptp(mean) > 1e-9:
+        centres, labels = kmeans2(angles, angles[[mean.argmin(), mean.argmax()]], 30, minit="matrix")
+        converging = labels == centres.mean(axis=1).argmin()
+    run.history.append(Cycle(run.used, mean, np.ones(dimension, np.int64), converging))
+    return converging
+
+
+def _interact(run: Run, v: int, u: int) -> bool:
+    """One try: does redrawing u reverse what redrawing v does to some objective?"""
+    draw, new_v, new_u = run.rng.random(3)
+    member = int(draw * run.population.size)
+    genes = run.population.genes.take([member] * 3, axis=0)
+    genes[::2, v], genes[1:, u] = new_v, new_u
+    f_v, f_u, f_both = run.evaluate(genes, "interaction").objectives
+    return bool(min((f_v - run.population.objectives[member]) * (f_both - f_u)) < 0)
+
+
+def _lmea_groups(run: Run, genes: Ints) -> list[list[int]]:
+    groups: list[list[int]] = []
+    tries = range(run.settings.lmea_tries)
+    for v in genes.tolist():
+        linked = [g for g in groups if any(_interact(run, v, u) for u in g for _ in tries)]
+        groups = [g for g in groups if g not in linked] + [[u for g in linked for u in g] + [v]]
+    return groups
+
+
+def _lmea_winners(run: Run) -> Floats:
+    population = run.population
+    best_first = np.lexsort((population.objectives.sum(axis=1), population.ranks()))
+    return population.genes.take(_tournaments(best_first, population.size, run.rng), axis=0)
+
+
+def _lmea_converge(run: Run, group: Ints) -> None:
+    parents, genes = run.population, run.population.genes.copy()
+    genes[:, group] = _offspring(_lmea_winners(run).take(group, axis=1), run.rng, 0.5 / len(group))
+    trials = run.evaluate(genes)
+    objectives = np.concatenate([parents.objectives, trials.objectives])
+    violation = np.concatenate([parents.violation, trials.violation])
+    old_rank, new_rank = constrained_ranks(objectives, violation).reshape(2, -1)
+    old_sum, new_sum = objectives.sum(axis=1).reshape(2, -1)
+    better = (new_rank < old_rank) | ((new_rank == old_rank) & (new_sum < old_sum))
+    run.population = parents.replace(better, trials)
+
+
+def _lmea_spread(run: Run, group: Ints) -> None:
+    parents, genes = run.population, _lmea_winners(run)
+    mates = parents.genes.take(run.rng.integers(parents.size, size=parents.size), axis=0)
+    genes[:, group] = _offspring(mates.take(group, axis=1), run.rng)
+    pool = parents.join(run.evaluate(genes))
+
+    ranks = pool.ranks()
+    last = np.sort(ranks)[parents.size - 1]
+    kept, contending = ranks < last, ranks == last
+    angle = _angle(_scaled(pool.objectives, pool.objectives[ranks <= last]))
+    for f in pool.objectives.T:  # the extremes of the last front
+        if kept.sum() < parents.size:
+            kept[np.where(contending, f, np.inf).argmin()] = True
+    gap = np.abs(angle[:, None] - angle[kept]).min(axis=1)
+    for _ in range(parents.size - kept.sum()):
+        widest = np.where(contending & ~kept, gap, -1).argmax()
+        kept[widest], gap = True, np.minimum(gap, np.abs(angle - angle[widest]))
+    run.population = pool.take(np.flatnonzero(kept))
+
+
+def lmea(run: Run) -> Iterator[None]:
+    """Cluster the genes, group those that interact, then converge and spread in turn."""
+    converging = _lmea_cluster(run)
+    yield
+    groups = [np.array(group) for group in _lmea_groups(run, np.flatnonzero(converging))]
+    yield
+    while True:
+        for group in groups:
+            for _ in group:
+                _lmea_converge(run, group)
+                yield
+        if not converging.all():
+            _lmea_spread(run, np.flatnonzero(~converging))
+            yield
+
+
+# ---- DGEA: He, Cheng and Yazdani (2022)
+
+_DIRECTIONS = 10
+
+
+class _Vectors(NamedTuple):
+    """Evenly spread reference vectors. With two objectives, each is just an angle."""
+
+    angle: Floats
+    gap: Floats  # to the nearest other vector
+
+    @classmethod
+    def spread(cls, count: int) -> _Vectors:
+        share = np.linspace(0, 1, count)
+        angle = np.arctan2(share, 1 - share)
+        steps = np.diff(angle, prepend=-np.inf, append=np.inf)
+        return cls(angle, np.minimum(steps[:-1], steps[1:]))
+
+    def champions(self, objectives: Floats, violation: Floats, progress: float) -> Ints:
+        """For each occupied vector, its point of least violation, then of least APD."""
+        points = objectives - objectives.min(axis=0)
+        angle = _angle(points)
+        vector = np.searchsorted((self.angle[1:] + self.angle[:-1]) / 2, angle)
+        penalty = 2 * progress**2 * np.abs(angle - self.angle[vector]) / self.gap[vector]
+        order = np.lexsort(((1 + penalty) * np.hypot(*points.T), violation, vector))
+        vector = vector[order]
+        return order[np.append(True, vector[1:] != vector[:-1])]
+
+
+def _dgea_preselect(pool: Population, vectors: _Vectors, progress: float) -> tuple[Population, Bools]:
+    """The next parents, and which of them are in the first front."""
+    ranks = pool.ranks()
+    last = np.sort(ranks)[min(len(vectors.angle), pool.size) - 1]
+    if np.count_nonzero(ranks == 0) >= _DIRECTIONS:
+        kept, contenders = ranks < last, np.flatnonzero(ranks == last)
+    else:
+        kept, contenders = ranks == 0, np.flatnonzero(ranks > 0)
+    if len(contenders):
+        no_violation = np.zeros(len(contenders))
+        kept[contenders[vectors.champions(pool.objectives[contenders], no_violation, progress)]] = True
+    return pool.take(np.flatnonzero(kept)), ranks[kept] == 0
+
+
+def _dgea_children(genes: Floats, first: Bools, count: int, rng: Generator) -> Floats:
+    """Sample along directions from one first-front member to dominated ones."""
+    front, dominated = rng.permutation(np.flatnonzero(first)), rng.permutation(np.flatnonzero(~first))
+    start = genes[front[0]]
+    ends = np.resize(np.concatenate([dominated, front[::-1]]), _DIRECTIONS)
+    directions = genes[ends] - start
+    length = np.sqrt(np.einsum("kd,kd->k", directions, directions))
+    directions /= np.where(length > 0, length, 1)[:, None]
+    # A front of one point has no spread, so the distance to the direction's end stands in.
+    spread = np.einsum("pd,kd->pk", genes[front] - start, directions).std(axis=0)
+    sigma = np.where(spread > 0, spread, length / 2) * (1 + (len(dominated) + 1) / len(genes))
+    along = np.arange(count) % _DIRECTIONS
+    children = start + rng.normal(0, sigma[along])[:, None] * directions[along]
+    return mutate(children.clip(0, 1), rng)
+
+
+def dgea(run: Run) -> Iterator[None]:
+    """Direction-guided sampling. `run.population` is its archive, and so its result."""
+    size = run.settings.population
+    vectors = _Vectors.spread(size)
+    parents, children = run.population, run.evaluate(run.random_genes(), "initialisation")
+    while True:
+        progress = run.used / run.evaluations
+        pool = run.population.join(children)
+        run.population = pool.take(vectors.champions(pool.objectives, pool.violation, progress))
+        yield
+        parents, first = _dgea_preselect(parents.join(children), vectors, progress)
+        children = run.evaluate(_dgea_children(parents.genes, first, size, run.rng))
+
+
+# ======================================================================================
+# 8. solve
+# ======================================================================================
+
+ALGORITHMS: Mapping[str, Algorithm] = MappingProxyType(
+    {
+        "dcc-idvca": dcc_idvca,
+        "cnsde-dvc": cnsde_dvc,
+        "nsga2": nsga2,
+        "nscde": nscde,
+        "lmea": lmea,
+        "dgea": dgea,
+        "cc-random": cc_random,
+        "cc-linear": cc_linear,
+    }
+)
+
+
+def solve(
+    problem: Problem,
+    algorithm: str | Algorithm = "dcc-idvca",
+    *,
+    evaluations: int,
+    seed: int,
+    snapshots: Iterable[int] = (),
+    settings: Settings | None = None,
+) -> Result:
+    """Run an algorithm, given by name or as a generator function, until its budget is spent.
+
+    A snapshot equals the result of a run with that budget, except for CNSDE/DVC and DGEA,
+    which plan by their budget.
+    """
+    budgets = tuple(snapshots)
+    run = Run(
+        problem,
+        algorithm,
+        evaluations=evaluations,
+        seed=seed,
+        snapshots=budgets,
+        settings=settings or Settings(),
+    )
+    while run.step():
+        pass
+    result = run.result()
+    return replace(result, snapshots={int(b): result.snapshots.get(b, result.objectives) for b in budgets})

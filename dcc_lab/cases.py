@@ -1,0 +1,60 @@
+"""Synthetic order books, drawn as docs/model.md describes."""
+
+import numpy as np
+
+from dcc_core import Instance
+
+__all__ = ["generate_book", "worked_example"]
+
+PRODUCTS = ("skirt", "blouse", "trousers", "jacket")
+CHANCES = (0.3, 0.25, 0.3, 0.15)
+MINUTES_PER_PIECE = (14, 18, 34, 54)
+FIRST_DAY_EFFICIENCY = (0.5, 0.45, 0.4, 0.3)
+LEARNING_DAYS = (1.5, 2, 2.5, 3.5)
+MINUTES_PER_DAY = (6720, 6720, 6240, 6240, 6720, 6720)
+SPECIALITY = (0, 0, 1, 2, 2, 3)
+LOAD = 0.65
+
+
+def generate_book(orders: int, seed: int, lines: int = 6) -> Instance:
+    """A random book. Beyond six lines, the same six repeat.
+
+    The shipped cases are `generate_book(40, seed=40)` and `generate_book(60, seed=60)`.
+    """
+    if orders < 1 or lines < 1:
+        raise ValueError(f"a book needs at least one order and one line, not {orders} and {lines}")
+    rng = np.random.Generator(np.random.PCG64(seed))
+    product = rng.choice(len(PRODUCTS), orders, p=CHANCES)
+    minutes = np.round(np.take(MINUTES_PER_PIECE, product) * rng.uniform(0.85, 1.15, orders), 2)
+    quantity = np.maximum(np.round(rng.lognormal(np.log(900), 0.45, orders), -1), 10)
+    daily = np.resize(MINUTES_PER_DAY, lines)
+    horizon = (quantity * minutes).sum() / daily.sum() / LOAD
+    start, pace = np.array([FIRST_DAY_EFFICIENCY, LEARNING_DAYS])[:, :, None]
+    return Instance(
+        orders=tuple(f"O{i + 1:0{len(str(orders))}}" for i in range(orders)),
+        lines=tuple(f"L{i + 1}" for i in range(lines)),
+        products=PRODUCTS,
+        product=product,
+        quantity=quantity,
+        minutes_per_piece=minutes,
+        due=np.round(rng.uniform(0.15, 1, orders) * horizon),
+        minutes_per_day=daily,
+        efficiency=np.where(np.resize(SPECIALITY, lines)[:, None] == np.arange(len(PRODUCTS)), 1, 0.8),
+        learning=np.round(1 - (1 - start) * np.exp(-np.arange(12) / pace), 4),
+    )
+
+
+def worked_example() -> Instance:
+    """Three orders on two lines, small enough to simulate on paper."""
+    return Instance(
+        orders=("A", "B", "C"),
+        lines=("L1", "L2"),
+        products=("shirt", "coat"),
+        product=[0, 0, 1],
+        quantity=[100, 60, 50],
+        minutes_per_piece=[10, 10, 20],
+        due=[3, 3, 4],
+        minutes_per_day=[500, 400],
+        efficiency=[[1, 0.8], [0.5, 1]],
+        learning=[[0.5, 0.75, 1], [0.5, 1, 1]],
+    )
