@@ -58,7 +58,9 @@ Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 Unsigned = NDArray[np.uint64]
 
-_compiled = numba.njit(cache=True, error_model="numpy")
+# Without `_nrt=False`, counting references to arrays takes a third of the simulator's time.
+# The price is that compiled code cannot allocate, so its callers hand it scratch space.
+_compiled = numba.njit(cache=True, error_model="numpy", _nrt=False, forceinline=True)
 _u = np.uint64
 
 
@@ -185,6 +187,7 @@ Schedule = Sequence[Sequence[Lot]]  # for each line, its lots in the order they 
 # Here time is counted in each line's own working days from 0, so days off cost nothing.
 
 _BLOCK = 6  # days worked between two tests for "is the lot done?"
+_ROW = _BLOCK + 2  # a scenario's scratch: 0, its output by the end of each day, the work needed
 _TOLERANCE = 1e-9
 _MOST_LINE_DAYS = 2**24
 
@@ -217,7 +220,7 @@ class _Clock(NamedTuple):
 
 
 def _factory(instance: Instance, horizon: int) -> _Factory:
-    m = len(instance.lines)
+    m, horizon = len(instance.lines), -(-horizon // 4) * 4  # luck is drawn four days at a time
     _require(
         m * horizon <= _MOST_LINE_DAYS,
         f"a line would work for over {horizon // 2:,} days: check quantities, minutes and efficiencies",
@@ -251,7 +254,7 @@ def _first_horizon(instance: Instance) -> int:
 def _new_clock(lots: int, scenarios: int) -> _Clock:
     shape = (lots + 1, scenarios)
     day, skill = np.zeros(shape, np.uint64), np.zeros(shape, np.uint64)
-    return _Clock(day, np.zeros(shape), skill, np.zeros(shape, np.int64), np.zeros(_BLOCK + 1))
+    return _Clock(day, np.zeros(shape), skill, np.zeros(shape, np.int64), np.zeros(scenarios * _ROW))
 
 
 @_compiled
@@ -280,20 +283,23 @@ def _draw_minutes(
     whatever the schedule. `bits` is scratch, as long as a row.
     """
     nominal = factory.minutes[line]
-    halves = bits.view(np.int32)
     stream = _u(line) << _u(40)
-    for day in range(days):
-        minutes[0, day] = nominal[day]
-    for s in range(len(seeds)):
-        for pair in range((days + 1) // 2):
-            bits[pair] = _splitmix(seeds[s], stream + _u(pair))
-        if correlation > 0:  # yesterday's luck lasts with this chance, which keeps z uniform
-            for day in range(1, days):
-                if _splitmix(seeds[s], stream + _u(2**39 + day)) < correlation * 2.0**64:
-                    halves[day] = halves[day - 1]
-        row = minutes[s + 1]
-        for day in range(days):
-            row[day] = nominal[day] * (1 + gamma * 2.0**-31 * halves[day])
+    for block in range((days + 3) // 4):
+        for quarter in range(4):
+            minutes[0, _u(4 * block + quarter)] = nominal[_u(4 * block + quarter)]
+        for s in range(len(seeds)):
+            luck = _splitmix(seeds[s], stream + _u(block))
+            for quarter in range(4):  # 16 bits a day
+                day = _u(4 * block + quarter)
+                level = (luck >> _u(16 * quarter)) & _u(0xFFFF)
+                minutes[s + 1, day] = nominal[day] * (
+                    1 - gamma + gamma / 2**16 + gamma / 2**15 * np.int64(level)
+                )
+    if correlation > 0:  # yesterday's luck lasts with this chance, which keeps z uniform
+        for s in range(len(seeds)):
+            for today in range(1, days):
+                if _splitmix(seeds[s], stream + _u(2**39 + today)) < correlation * 2.0**64:
+                    minutes[s + 1, today] = minutes[s + 1, today - 1] / nominal[today - 1] * nominal[today]
 
 
 @_compiled
@@ -325,38 +331,53 @@ def _work_line(
         same_product = _u(factory.product[order] == previous)
         previous = factory.product[order]
         release = _u(factory.release[line, order])
+        if release >= _u(days):
+            return False
         work = pieces[lot] * factory.minutes_per_piece[order] / factory.efficiency[line, product]
+        slack, row = work * _TOLERANCE, lot + _u(1)
 
-        # Scenarios go side by side, so the processor can overlap their arithmetic.
+        # Each stage takes all scenarios side by side, so the processor can overlap their work.
+        # 1. Work a block of days at a time, until one holds the lot's end.
         for s in range(len(minutes)):
             day, used, skill = clock.day[lot, s], clock.used[lot, s], clock.skill[lot, s]
             if day < release:
                 day, used, skill = release, 0.0, skill + _u(used > 0)
-            if day >= _u(days):
-                return False
             skill = min(skill * same_product, learned)
-
-            # Count from the start of the day, as though its used part were this lot's too.
-            need = work + used * minutes[s, day] * learning[product, skill]
-            enough, done = need * (1 - _TOLERANCE), 0.0
-            while done < enough:
-                # Counting the days that fall short beats a test a day, which is hard to predict.
-                short, output[0] = _u(0), done
+            # Count from the morning, as though the used part of the day were this lot's too.
+            need = work - slack + used * (minutes[s, day] * learning[product, skill])
+            while True:
+                done = -0.0
                 for ahead in range(_BLOCK):
                     done += minutes[s, day + _u(ahead)] * learning[product, skill + _u(ahead)]
-                    output[ahead + 1] = done
-                    short += _u(done < enough)
-                day, skill = day + short, min(skill + short, learned)
+                    output[_u(_ROW * s + ahead + 1)] = done
+                if done >= need:
+                    break
+                day, skill, need = day + _u(_BLOCK), min(skill + _u(_BLOCK), learned), need - done
                 if day >= _u(days):
                     return False
+            clock.day[row, s], clock.skill[row, s], output[_u(_ROW * s + _ROW - 1)] = day, skill, need
 
-            clock.finish[lot, s] = factory.workday[line, day]
-            before, after = output[short], output[short + _u(1)]
+        # 2. Count the block's days that fall short. Testing day by day would be hard to predict.
+        for s in range(len(minutes)):
+            short = 0
+            for ahead in range(1, _BLOCK):
+                short += output[_u(_ROW * s + ahead)] < output[_u(_ROW * s + _ROW - 1)]
+            clock.finish[lot, s] = short
+
+        # 3. Stop within the last day.
+        for s in range(len(minutes)):
+            whole = _u(clock.finish[lot, s])
+            if clock.day[row, s] + whole >= _u(days):
+                return False
+            clock.finish[lot, s] = factory.workday[line, clock.day[row, s] + whole]
+            before, after = output[_u(_ROW * s) + whole], output[_u(_ROW * s + 1) + whole]
+            need = output[_u(_ROW * s + _ROW - 1)] + slack
             used = (need - before) / (after - before)
-            if after <= need * (1 + _TOLERANCE):  # the lot ends exactly with the day
-                day, used, skill = day + _u(1), 0.0, skill + _u(1)
-            row = lot + _u(1)
-            clock.day[row, s], clock.used[row, s], clock.skill[row, s] = day, used, skill
+            if after <= need + slack:  # the lot ends exactly with the day
+                whole, used = whole + _u(1), 0.0
+            clock.used[row, s] = used
+            clock.day[row, s] += whole
+            clock.skill[row, s] += whole
     return True
 
 
@@ -401,7 +422,7 @@ def _simulate_line(
     for lot in range(len(orders)):
         order = _u(orders[lot])
         for s in range(len(minutes)):
-            finish[order, s] = max(finish[order, s], clock.finish[lot, s])
+            finish[order, s] += max(clock.finish[lot, s] - finish[order, s], 0)
     return True
 
 
@@ -602,8 +623,10 @@ def _evaluate(
     clock: _Clock,
     finish: Ints,
     totals: Floats,
+    f: Floats,
+    f_eff: Floats,
 ) -> bool:
-    """Both objectives of each candidate in each of its scenarios; False if the horizon is short."""
+    """Fill in f and f_eff of each candidate; False if the factory's horizon is too short."""
     for j in range(len(genes)):
         _decode(encoding, genes[j], lots, counts, scratch)
         finish.fill(0)
@@ -613,15 +636,29 @@ def _evaluate(
                 factory, line, orders, pieces, seeds[j], gamma, correlation, minutes, bits, clock, finish
             ):
                 return False
-        _objectives(factory, finish, totals[j])
+        _objectives(factory, finish, totals)
+        for m in range(2):
+            shift = 0.0  # averaging differences keeps the deviation exactly 0 where there are none
+            for s in range(1, len(totals)):
+                shift += totals[s, m] - totals[0, m]
+            f[j, m], f_eff[j, m] = totals[0, m], totals[0, m] + shift / (len(totals) - 1)
     return True
+
+
+@_compiled
+def _in_range(genes: Floats) -> bool:
+    inside = 0
+    for i in range(len(genes)):
+        inside += (genes[i] >= 0) & (genes[i] <= 1)
+    return inside == len(genes)
 
 
 class OrderScheduling:
     """Eq. 10: minimise earliness and tardiness, subject to a deviation of at most `eta`.
 
     For order i of n, genes 2i and 2i + 1 pick its two lines, gene 2n + i the first line's
-    share, and gene 3n + i is its key in each line's queue.
+    share, and gene 3n + i is its key in each line's queue. A problem keeps scratch space,
+    so each thread needs its own.
     """
 
     def __init__(
@@ -644,7 +681,7 @@ class OrderScheduling:
         can = instance.efficiency.T[instance.product] > 0
         able = np.argsort(~can, axis=1, kind="stable")
         self._encoding = _Encoding(instance.quantity.copy(), can.sum(axis=1), able)
-        self._factory = _factory(instance, _first_horizon(instance))
+        self._lay_out(_first_horizon(instance))
 
     @property
     def weak_genes(self) -> Bools:
@@ -660,23 +697,22 @@ class OrderScheduling:
     def evaluate(self, genes: Floats, rng: Generator) -> tuple[Floats, Floats]:
         """f and f_eff, each (P, 2), for genes (P, D). Each candidate meets its own fresh scenarios."""
         genes = self._checked(genes)
-        n, m = len(self.instance.orders), len(self.instance.lines)
         noise = _scenario_seeds(rng, (len(genes), self.samples)), self.gamma, self.correlation
-        totals = np.empty((len(genes), 1 + self.samples, 2))
-        factory = self._factory
-        while True:
-            space = *_decode_space(n, m), *_workspace(factory, n, 1 + self.samples)
-            if _evaluate(factory, self._encoding, genes, *noise, *space, totals):
-                f = totals[:, 0]
-                # Averaging differences keeps the deviation exactly 0 where no scenario differs.
-                return f, f + np.einsum("psm->pm", totals - f[:, None]) / self.samples
-            factory = _factory(self.instance, 2 * factory.minutes.shape[1])
+        f, f_eff = np.empty((2, len(genes), 2))
+        while not _evaluate(self._factory, self._encoding, genes, *noise, *self._scratch, f, f_eff):
+            self._lay_out(2 * self._factory.minutes.shape[1])
+        return f, f_eff
+
+    def _lay_out(self, horizon: int) -> None:
+        n, m, rows = len(self.instance.orders), len(self.instance.lines), 1 + self.samples
+        self._factory = _factory(self.instance, horizon)
+        self._scratch = *_decode_space(n, m), *_workspace(self._factory, n, rows), np.empty((rows, 2))
 
     def _checked(self, genes: Any) -> Floats:
-        genes = np.require(genes, np.float64, ["C", "W"])
+        genes = np.ascontiguousarray(genes, np.float64)
         if genes.ndim != 2 or genes.shape[1] != self.dimension:
             raise ValueError(f"genes must have the shape (P, {self.dimension}), not {genes.shape}")
-        _require(not genes.size or (genes.min() >= 0 and genes.max() <= 1), "genes must lie in [0, 1]")
+        _require(_in_range(genes.ravel()), "genes must lie in [0, 1]")
         return genes
 
 
@@ -722,8 +758,8 @@ class Population(NamedTuple):
 
 
 @_compiled
-def _sweep_ranks(f1: Floats, f2: Floats, violation: Floats, order: Ints, ranks: Ints) -> None:
-    lowest = np.empty(len(order))  # each front's least f2 so far, which rises from front to front
+def _sweep_ranks(f1: Floats, f2: Floats, violation: Floats, order: Ints, lowest: Floats, ranks: Ints) -> None:
+    # `lowest` holds each front's least f2 so far, which rises from front to front.
     fronts, last = 0, -1
     for i in order:
         if (
@@ -757,7 +793,7 @@ def constrained_ranks(objectives: Floats, violation: Floats | None = None) -> In
     f1, f2 = _columns(objectives)
     violation = np.zeros(len(f1)) if violation is None else np.array(violation, np.float64)
     ranks = np.empty(len(f1), np.int64)
-    _sweep_ranks(f1, f2, violation, np.lexsort((f2, f1, violation)), ranks)
+    _sweep_ranks(f1, f2, violation, np.lexsort((f2, f1, violation)), np.empty(len(f1)), ranks)
     return ranks
 
 
@@ -791,9 +827,8 @@ def survivors(objectives: Floats, violation: Floats | None, count: int) -> Ints:
 
 
 @_compiled
-def _pick_others(draws: Floats, donors: Ints) -> None:
+def _pick_others(draws: Floats, offsets: Ints, donors: Ints) -> None:
     size, count = draws.shape
-    offsets = np.arange(1, size)
     for target in range(size):
         for k in range(count):  # the first steps of a Fisher-Yates shuffle
             pick = k + int(draws[target, k] * (size - 1 - k))
@@ -806,7 +841,7 @@ def _donors(size: int, count: int, rng: Generator) -> Ints:
     if size <= count:
         raise ValueError(f"this operator needs more than {count} members, not {size}")
     donors = np.empty((count, size), np.int64)
-    _pick_others(rng.random((size, count)), donors)
+    _pick_others(rng.random((size, count)), np.arange(1, size), donors)
     return donors
 
 

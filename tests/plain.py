@@ -21,8 +21,8 @@ def luck(seed, gamma, correlation=0.0):
         stream = line << 40
         while workday > 0 and splitmix(seed, stream + 2**39 + workday) < correlation * 2**64:
             workday -= 1
-        bits = splitmix(seed, stream + workday // 2) >> (32 * (workday % 2)) & (2**32 - 1)
-        return 1 + gamma * (bits - 2**32 if bits >= 2**31 else bits) / 2**31
+        level = splitmix(seed, stream + workday // 4) >> (16 * (workday % 4)) & 0xFFFF
+        return 1 - gamma + 2 * gamma * (level + 0.5) / 2**16
 
     return z
 
