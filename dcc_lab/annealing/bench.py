@@ -1,0 +1,107 @@
+"""A plan on a set of scenarios: the memory that the compiled loops work in, and the calls to them."""
+
+import numpy as np
+
+from dcc_core import _BLOCK, Floats, Instance, Ints, _factory, _first_horizon, _new_clock, _scenario_seeds
+from dcc_lab.annealing.due_date import Start
+from dcc_lab.annealing.limits import Limits
+from dcc_lab.annealing.moves import new_dice
+from dcc_lab.annealing.plan import Lots, current_lots, new_plan, propose_whole
+from dcc_lab.annealing.scoring import BATCH, Scores, draw, settle
+from dcc_lab.annealing.walk import Finds, Goal, walk
+
+MOST_BYTES = 120e6  # a large book gets fewer scenarios than it asked for, but never under one batch
+FINDS = 8
+NO_MERGES = np.zeros((0, 2), np.int64)
+
+
+class Bench:
+    """`work` is shared by all benches of a run, and counts every scenario that they simulate."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        limits: Limits,
+        start: Start,
+        noise: tuple[float, float],
+        batches: int,
+        work: Ints,
+        rng: np.random.Generator,
+    ) -> None:
+        self.instance, self.limits, self.noise, self.work, self.rng = instance, limits, noise, work, rng
+        self.plan, self.index = new_plan(instance, limits, start.lots)
+        self.dice = new_dice(instance, limits, rng)
+        n, m, rows = len(instance.orders), len(instance.lines), len(self.index.line)
+        # Small books get days enough for any sensible plan; large ones, twice the starting plan's.
+        ample = max(min(_first_horizon(instance), 4 * start.days), int(instance.due.max()) + start.days)
+        self.reach = max(2 * start.days + 16, min(ample, 20_000 // m))
+        horizon = self.reach * 5 // 4 + 8
+        self.batches = min(batches, max(int(MOST_BYTES / (8 * BATCH * (m * horizon + 8 * rows + 2 * n))), 1))
+        self.totals = np.zeros((1 + self.batches, BATCH, 2))
+        self.level = np.zeros(4)
+        self.seeds = _scenario_seeds(rng, self.batches * BATCH // 2)
+        self._found = np.zeros((FINDS, 3, rows), np.int64), np.zeros(FINDS, np.int64)
+        self.clear_finds(np.zeros((0, 2)))
+        self._lay_out(horizon)
+
+    def _lay_out(self, horizon: int) -> None:
+        n, m, batches = len(self.instance.orders), len(self.instance.lines), 1 + self.batches
+        gamma, correlation = self.noise
+        self.factory = _factory(self.instance, horizon)
+        self._bits = np.empty(self.factory.minutes.shape[1], np.uint64)
+        self.scores = Scores(
+            minutes=np.zeros((m, 1 + BATCH * self.batches, self.factory.minutes.shape[1] + _BLOCK)),
+            reach=self.reach,
+            variance=gamma**2 / 3 * min((1 + correlation) / (1 - correlation), self.reach / 4),
+            clock=_new_clock(2 * batches * len(self.index.line), BATCH),
+            finish=np.zeros((2, batches, n, BATCH), np.int64),
+            moment=np.zeros((2, n)),
+            moved=np.zeros(1 + n, np.int64),
+            kept=np.full(n, -1),
+            work=self.work,
+        )
+        draw(self.factory, self.seeds, *self.noise, self.scores.minutes, self._bits)
+
+    def redraw(self, batches: int) -> None:
+        """Put fresh scenarios in the first batches. The plan must then be loaded again."""
+        fresh = self.seeds[: batches * BATCH // 2]
+        fresh[:] = _scenario_seeds(self.rng, len(fresh))
+        draw(self.factory, fresh, *self.noise, self.scores.minutes, self._bits)
+
+    def load(self, lots: Lots, batches: int) -> tuple[Floats, Floats]:
+        """Simulate a schedule and make it current. Returns its nominal objectives, and each noisy pair."""
+        propose_whole(self.plan, lots)
+        while not settle(self.factory, self.plan, self.index, self.scores, batches, self.totals):
+            self._lay_out(2 * self.factory.minutes.shape[1])
+        nominal, noisy = self.totals[0, 0].copy(), self.totals[1 : 1 + batches].reshape(-1, 2).copy()
+        self.level[:2], self.level[2:] = nominal, noisy.mean(axis=0) if batches else nominal
+        return nominal, noisy
+
+    def lots(self) -> Lots:
+        return current_lots(self.plan, self.index)
+
+    def walk(self, goal: Goal, until: int, merges: Ints = NO_MERGES) -> int:
+        state = self.factory, self.limits, self.plan, self.index, self.scores, self.dice
+        return walk(*state, goal, self.level, self._finds, merges, until)
+
+    def tidy(self, goal: Goal, until: int) -> None:
+        """Merge lots of the current plan for as long as that harms neither objective."""
+        lots, rows = self.index.lots, self.index.rows
+        merged = True
+        while merged:
+            merged = False
+            for order in np.flatnonzero(lots > 1):
+                while (count := lots[order]) > 1:
+                    self.walk(goal, until, rows[order, np.argwhere(~np.eye(count, dtype=bool))].copy())
+                    if lots[order] == count:
+                        break
+                    merged = True
+
+    def clear_finds(self, front: Floats) -> None:
+        self._finds = Finds(np.vstack([np.full((FINDS, 2), np.inf), front]), *self._found)
+
+    def finds(self, weights: Floats) -> list[tuple[Floats, Lots]]:
+        """The plans kept since `clear_finds`, best first, each with its estimated objectives."""
+        points, lots, sizes = self._finds
+        rows = sorted(np.flatnonzero(points[:FINDS, 0] < np.inf), key=lambda row: points[row] @ weights)
+        return [(points[row], lots[row, :, : sizes[row]].copy()) for row in rows]

@@ -1,0 +1,46 @@
+"""A run's allowance, in evaluations or in seconds."""
+
+import math
+import time
+from numbers import Real
+
+import numpy as np
+
+from dcc_core import _require, _require_whole
+
+ENDLESS = 2**62
+
+
+class Budget:
+    """Given both limits, the run ends at whichever comes first."""
+
+    def __init__(self, evaluations: int | None, seconds: float | None) -> None:
+        _require(evaluations is not None or seconds is not None, "give evaluations or seconds")
+        if evaluations is not None:
+            _require_whole("evaluations", evaluations, 1)
+        if seconds is not None:
+            valid = isinstance(seconds, Real) and 0 < float(seconds) < math.inf
+            _require(valid, f"seconds must be a number above 0, not {seconds!r}")
+        self.evaluations = ENDLESS if evaluations is None else min(int(evaluations), ENDLESS)
+        self.seconds = math.inf if seconds is None else float(seconds)
+        self.work = np.zeros(2, np.int64)  # see Scores.work
+        self.began = time.perf_counter()
+
+    @property
+    def spent(self) -> int:
+        return int(self.work[0])
+
+    @property
+    def left(self) -> int:
+        return self.evaluations - self.spent
+
+    def share(self) -> float:
+        """How much of the budget is gone, from 0 to 1."""
+        return min(max(self.spent / self.evaluations, (time.perf_counter() - self.began) / self.seconds), 1.0)
+
+    def count_at(self, share: float) -> int:
+        """The count of evaluations that a share of the budget stands for, at the pace so far."""
+        count = share * self.evaluations
+        if self.seconds < math.inf:
+            count = min(count, self.spent * share * self.seconds / (time.perf_counter() - self.began))
+        return min(math.ceil(count), self.evaluations)

@@ -1,0 +1,179 @@
+"""The moves. Each edits the trial plan, and returns False where it does not apply."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dcc_core import Instance, Ints, Unsigned, _Factory, _splitmix, _u
+from dcc_lab.annealing.compiling import called, inlined
+from dcc_lab.annealing.limits import Limits
+from dcc_lab.annealing.plan import NOW, Index, Plan, put, take
+
+SHIFT, SWAP, CHANGE_LINE, EXCHANGE, EXCHANGE_RUNS, EXCHANGE_TAILS, SPLIT, MERGE, RESIZE, SPREAD = range(10)
+CHANCES = [8, 4, 14, 18, 14, 6, 12, 5, 12, 3]
+NEIGHBOURS = 6
+
+
+class Dice(NamedTuple):
+    state: Unsigned  # (2,) a seed, and how many numbers were drawn from it
+    kinds: Ints  # each kind of move, as often as it should be drawn
+    neighbours: Ints  # (n, NEIGHBOURS) orders of the same product that are due at about the same time
+
+
+def new_dice(instance: Instance, limits: Limits, rng: np.random.Generator) -> Dice:
+    chances = np.array(CHANCES)
+    chances[SPLIT:] *= limits.most.max() > 1
+    chances[SPREAD] *= limits.most.max() > 2
+    chances[CHANGE_LINE:] *= len(instance.lines) > 1
+    neighbours = np.empty((len(instance.orders), NEIGHBOURS), np.int64)
+    steps = np.delete(np.arange(NEIGHBOURS + 1) - NEIGHBOURS // 2, NEIGHBOURS // 2)
+    for product in np.unique(instance.product):
+        family = np.flatnonzero(instance.product == product)
+        family = family[np.argsort(instance.due[family], kind="stable")]
+        neighbours[family] = family[np.clip(np.arange(len(family))[:, None] + steps, 0, len(family) - 1)]
+    state = np.array([rng.bit_generator.random_raw(), 0], np.uint64)
+    return Dice(state, np.repeat(np.arange(len(chances)), chances), neighbours)
+
+
+@called
+def uniform(state: Unsigned) -> float:
+    state[1] += _u(1)
+    return np.int64(_splitmix(state[0], state[1]) >> _u(11)) * 2.0**-53
+
+
+@called
+def _below(state: Unsigned, count: int) -> int:
+    return int(uniform(state) * count)
+
+
+@called
+def _step(state: Unsigned) -> int:
+    """1, 2, 3, ..., each half as likely as the last, but with a long tail."""
+    return int(1 / (uniform(state) + 0.01) ** 0.8)
+
+
+@inlined
+def _row_at(plan: Plan, ends: Ints, line: int, day: float) -> int:
+    """The row of the lot that a line is working on at a time, or the row after its last."""
+    row = plan.begin[line]
+    while row < plan.stop[NOW, line] and ends[_u(row), 0] < day:
+        row += 1
+    return row
+
+
+@inlined
+def _portion(limits: Limits, state: Unsigned, order: int, pieces: int, least: int) -> int:
+    """How many of a lot's pieces to hand over: at least `least`, leaving a lawful lot. 0 if none."""
+    if limits.fifths:
+        left = (2 * (1 + _below(state, np.int64(4))) * limits.quantity[order] + 5) // 10
+        return pieces - left if 0 < left < pieces else 0
+    spare = pieces - limits.least[order] - least + 1
+    if spare <= 0:
+        return 0
+    return least + int(spare * uniform(state) ** (1 if least > 1 else 2))
+
+
+@inlined
+def _exchange(factory: _Factory, plan: Plan, a: int, i: int, ours: int, b: int, j: int, theirs: int) -> bool:
+    """Exchange `ours` lots from row i of line a for `theirs` lots from row j of line b."""
+    ours, theirs = min(ours, plan.stop[NOW, a] - i), min(theirs, plan.stop[NOW, b] - j)
+    for k in range(ours + theirs):
+        source, row, target = (a, i + k, b) if k < ours else (b, j + k - ours, a)
+        if factory.efficiency[target, factory.product[plan.order[NOW, row]]] == 0:
+            return False
+        take(plan, source, plan.order[NOW, row], plan.pieces[NOW, row])
+    for k in range(ours + theirs):
+        row, target, place = (i + k, b, j + k) if k < ours else (j + k - ours, a, i + k - ours)
+        if not put(plan, target, place, plan.order[NOW, row], plan.pieces[NOW, row]):
+            return False
+    return True
+
+
+@inlined
+def merge(plan: Plan, index: Index, row: int, into: int) -> bool:
+    order, pieces = plan.order[NOW, row], plan.pieces[NOW, row]
+    take(plan, index.line[row], order, pieces)
+    return put(plan, index.line[into], into, order, pieces)
+
+
+@inlined
+def _reorder(plan: Plan, state: Unsigned, kind: int, line: int, row: int) -> bool:
+    """Shift a lot along its line, or swap it with another there."""
+    other = row + _step(state) * (1 if uniform(state) < 0.5 else -1)
+    if not plan.begin[line] <= other < plan.stop[NOW, line]:
+        return False
+    take(plan, line, plan.order[NOW, row], plan.pieces[NOW, row])
+    put(plan, line, other, plan.order[NOW, row], plan.pieces[NOW, row])
+    if kind == SWAP:
+        take(plan, line, plan.order[NOW, other], plan.pieces[NOW, other])
+        put(plan, line, row, plan.order[NOW, other], plan.pieces[NOW, other])
+    return True
+
+
+@inlined
+def _rebalance(
+    limits: Limits, plan: Plan, index: Index, state: Unsigned, kind: int, order: int, lot: int
+) -> bool:
+    """Hand a lot's pieces to the order's other lots: all to one, some to one, or all to all."""
+    lots, row = index.lots[order], index.rows[order, lot]
+    if lots == 1:
+        return False
+    into, pieces = index.rows[order, (lot + 1 + _below(state, lots - 1)) % lots], plan.pieces[NOW, row]
+    if kind == RESIZE:
+        pieces = _portion(limits, state, order, pieces, np.int64(1))
+        if pieces == 0:
+            return False
+    take(plan, index.line[row], order, pieces)
+    takers = min(lots - 1, pieces) if kind == SPREAD else 1
+    for k in range(takers):
+        into = index.rows[order, (lot + 1 + k) % lots] if kind == SPREAD else into
+        put(plan, index.line[into], into, order, (pieces + k) // takers)
+    return True
+
+
+@inlined
+def propose(factory: _Factory, limits: Limits, plan: Plan, index: Index, ends: Ints, dice: Dice) -> bool:
+    """Put a random move on trial. `ends` holds the nominal finishing day of the lot in each row."""
+    state = dice.state
+    kind, order = dice.kinds[_below(state, len(dice.kinds))], _below(state, len(index.lots))
+    lot = _below(state, index.lots[order])
+    row = index.rows[order, lot]
+    line, product = index.line[row], factory.product[order]
+    if kind <= SWAP:
+        return _reorder(plan, state, kind, line, row)
+    if kind >= MERGE:
+        return _rebalance(limits, plan, index, state, kind, order, lot)
+
+    # The other moves need a place on another line: beside a like order, or at about the right time.
+    if uniform(state) < 0.3:
+        neighbour = dice.neighbours[order, _below(state, dice.neighbours.shape[1])]
+        place = index.rows[neighbour, _below(state, index.lots[neighbour])]
+        other = index.line[place]
+        place += (
+            _below(state, np.int64(3)) - 1
+            if kind >= EXCHANGE and kind != SPLIT
+            else int(uniform(state) < 0.5)
+        )
+    else:
+        other = limits.able[product, _below(state, limits.choices[product])]
+        end = ends[row, 0]
+        length = end - (ends[row - 1, 0] if row > plan.begin[line] else 0)
+        day = factory.due[order] if uniform(state) < 0.3 else end
+        place = _row_at(plan, ends, other, day - length * uniform(state) + 0.5)
+        if uniform(state) < 0.15:
+            place += _step(state) * (1 if uniform(state) < 0.5 else -1)
+    if other == line or not plan.begin[other] <= place <= plan.stop[NOW, other]:
+        return False
+
+    if kind == SPLIT:
+        pieces = _portion(limits, state, order, plan.pieces[NOW, row], limits.least[order])
+        if pieces == 0 or index.lots[order] == limits.most[order]:
+            return False
+        take(plan, line, order, pieces)
+        return put(plan, other, place, order, pieces)
+    ours, theirs = np.int64(1), np.int64(kind != CHANGE_LINE)
+    if kind == EXCHANGE_RUNS:
+        ours, theirs = 1 + _step(state), _below(state, np.int64(4))
+    elif kind == EXCHANGE_TAILS:
+        ours = theirs = len(index.lots)
+    return _exchange(factory, plan, line, row, ours, other, place, theirs)

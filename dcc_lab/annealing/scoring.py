@@ -1,0 +1,217 @@
+"""Simulate what a trial changes, one batch of scenarios at a time, with the core's simulator.
+
+Batch 0 is the nominal scenario alone. Each later batch is two noisy scenarios and their mirror images
+(2 - z for z), which are as likely and cancel most of the luck in a mean.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from dcc_core import Floats, Ints, Unsigned, _Clock, _draw_minutes, _Factory, _objectives, _u, _work_line
+from dcc_lab.annealing.compiling import inlined, kernel
+from dcc_lab.annealing.plan import NOW, TRIAL, Index, Plan, forget
+
+BATCH = 4
+
+
+class Scores(NamedTuple):
+    """How the plan fares, now and on trial."""
+
+    minutes: Floats  # (m, 1 + BATCH x noisy batches, days) each line's minutes in each scenario
+    reach: int  # the working days that a nominal schedule may use; noisy ones get the whole horizon
+    variance: float  # of a finishing time, for each day of work before it
+    clock: _Clock  # rows by batch, then by side, then as in the plan
+    finish: Ints  # (2, batches, n, BATCH) each order's finishing day
+    moment: Floats  # (2, n) its finishing time as the nominal scenario foretells it
+    moved: Ints  # (1 + n,) how many orders the trial may move, then which
+    kept: Ints  # (n,) how many lots of such an order stay as they are; -1 for the other orders
+    work: Ints  # (2,) evaluations made, and a rough measure of the time they took
+
+
+@kernel
+def draw(
+    factory: _Factory, seeds: Unsigned, gamma: float, correlation: float, minutes: Floats, bits: Unsigned
+) -> None:
+    """Fill in the scenarios that `seeds` name, each followed by its mirror image."""
+    days = factory.minutes.shape[1]
+    for line in range(len(minutes)):
+        rows = minutes[line]
+        _draw_minutes(factory, line, seeds, gamma, correlation, days, rows, bits)
+        for s in range(len(seeds), 0, -1):
+            for day in range(days):
+                drawn = rows[s, day]
+                rows[2 * s - 1, day], rows[2 * s, day] = drawn, 2 * rows[0, day] - drawn
+
+
+@inlined
+def _top(plan: Plan, batch: int, side: int) -> int:
+    return (2 * batch + side) * plan.order.shape[1]
+
+
+@inlined
+def list_moved(plan: Plan, index: Index, scores: Scores) -> None:
+    """List the orders that the trial may move, and bring each one's unchanged lots to the front."""
+    for k in range(1, scores.moved[0] + 1):
+        scores.kept[_u(scores.moved[k])] = -1
+    count = 0
+    for k in range(1, plan.touched[0] + 1):
+        line = _u(plan.touched[k])
+        for row in range(_u(plan.first[line]), _u(plan.stop[TRIAL, line])):
+            order = _u(plan.order[TRIAL, row])
+            if scores.kept[order] < 0:
+                count += 1
+                scores.moved[count], kept = order, 0
+                for lot in range(index.lots[order]):
+                    place = index.rows[order, lot]
+                    if place < plan.first[_u(index.line[_u(place)])]:
+                        index.rows[order, lot], index.rows[order, kept] = index.rows[order, kept], place
+                        kept += 1
+                scores.kept[order] = kept
+    scores.moved[0] = count
+
+
+@inlined
+def simulate_trial(
+    factory: _Factory, plan: Plan, index: Index, scores: Scores, batch: int
+) -> tuple[bool, float, float]:
+    """Whether the trial ends in time, and its change in earliness and in tardiness summed over a batch."""
+    width, low = (BATCH, 1 + BATCH * (batch - 1)) if batch else (1, 0)
+    days = factory.minutes.shape[1] if batch else scores.reach
+    day, used, skill, ends, output = scores.clock
+    now, trial = _top(plan, batch, NOW), _top(plan, batch, TRIAL)
+    before, after = scores.finish[NOW, batch], scores.finish[TRIAL, batch]
+    scores.work[0] += width
+
+    for k in range(1, scores.moved[0] + 1):
+        order = _u(scores.moved[k])
+        for s in range(width):
+            last = 0
+            for lot in range(scores.kept[order]):
+                last = max(last, ends[_u(now + index.rows[order, lot]), s])
+            after[order, s] = last
+
+    for k in range(1, plan.touched[0] + 1):
+        line = plan.touched[k]
+        begin, first, stop = plan.begin[line], plan.first[line], plan.stop[TRIAL, line]
+        source, target, top = _u(now + first), _u(trial + first), trial + begin
+        for s in range(width):
+            day[target, s], used[target, s], skill[target, s] = (
+                day[source, s],
+                used[source, s],
+                skill[source, s],
+            )
+        clock = _Clock(day[top:], used[top:], skill[top:], ends[top:], output)
+        orders, pieces = plan.order[TRIAL, begin:stop], plan.pieces[TRIAL, begin:stop]
+        minutes = scores.minutes[line, low : low + width]
+        if not _work_line(factory, line, orders, pieces, first - begin, minutes, days, clock):
+            return False, 0.0, 0.0
+        scores.work[1] += width * (stop - first + np.int64(day[trial + stop, 0] - day[target, 0]) // 16)
+        for row in range(first, stop):
+            order = _u(plan.order[TRIAL, _u(row)])
+            for s in range(width):
+                after[order, s] = max(after[order, s], ends[_u(trial + row), s])
+
+    earliness, tardiness = 0.0, 0.0
+    for k in range(1, scores.moved[0] + 1):
+        order = _u(scores.moved[k])
+        due, early, late = factory.due[order], 0, 0
+        for s in range(width):
+            early += max(due - after[order, s], 0) - max(due - before[order, s], 0)
+            late += max(after[order, s] - due, 0) - max(before[order, s] - due, 0)
+        earliness += factory.weight[order, 0] * early
+        tardiness += factory.weight[order, 1] * late
+    return True, earliness, tardiness
+
+
+@inlined
+def _blurred(gap: float, variance: float) -> float:
+    """Roughly the mean of |gap + noise|: a parabola that joins the two arms of |gap|."""
+    least = 2 / math.pi * variance  # squared
+    if gap * gap >= 4 * least:
+        return abs(gap)
+    return (least + gap * gap / 4) / math.sqrt(least)
+
+
+@inlined
+def _later(scores: Scores, moment: float, row: int) -> float:
+    """Roughly the mean of the later of a moment and the end of the lot in a row of the clock."""
+    used = scores.clock.used[_u(row + 1), 0]
+    end = scores.clock.finish[_u(row), 0] - (1 - used if used > 0 else 0.0)
+    if moment < 0:
+        return end
+    return (moment + end + _blurred(moment - end, scores.variance * (moment + end))) / 2
+
+
+@inlined
+def foretell(factory: _Factory, plan: Plan, index: Index, scores: Scores) -> tuple[float, float, float]:
+    """From the nominal scenario, a guess at the trial's change in expected earliness and tardiness.
+
+    An order that ends late in its due day is often late, which whole days cannot show. The third
+    number is the scale of the guess's error. The guess steers the search and is never reported.
+    """
+    moment = scores.moment
+    for k in range(1, scores.moved[0] + 1):
+        order, last = _u(scores.moved[k]), -1.0
+        for lot in range(scores.kept[order]):
+            last = _later(scores, last, index.rows[order, lot])
+        moment[TRIAL, order] = last
+    for k in range(1, plan.touched[0] + 1):
+        line = plan.touched[k]
+        for row in range(plan.first[line], plan.stop[TRIAL, line]):
+            order = _u(plan.order[TRIAL, _u(row)])
+            moment[TRIAL, order] = _later(scores, moment[TRIAL, order], plan.order.shape[1] + row)
+
+    earliness, tardiness, doubt = 0.0, 0.0, 0.0
+    for k in range(1, scores.moved[0] + 1):
+        order = _u(scores.moved[k])
+        old, new, noon = moment[NOW, order], moment[TRIAL, order], factory.due[order] - 0.5
+        change = _blurred(new - noon, scores.variance * new + 1 / 12)
+        change -= _blurred(old - noon, scores.variance * old + 1 / 12)
+        earliness += factory.weight[order, 0] * (change - (new - old)) / 2
+        tardiness += factory.weight[order, 1] * (change + (new - old)) / 2
+        weight = (factory.weight[order, 0] + factory.weight[order, 1]) / 2
+        doubt += weight * weight * min(abs(new - old), 1.0)
+    return earliness, tardiness, math.sqrt(doubt)
+
+
+@inlined
+def adopt(plan: Plan, index: Index, scores: Scores, batches: int) -> None:
+    """Make the trial the current plan."""
+    day, used, skill, ends, _ = scores.clock
+    for k in range(1, scores.moved[0] + 1):
+        order = _u(scores.moved[k])
+        index.lots[order], scores.moment[NOW, order] = scores.kept[order], scores.moment[TRIAL, order]
+        for batch in range(1 + batches):
+            for s in range(BATCH):
+                scores.finish[NOW, batch, order, s] = scores.finish[TRIAL, batch, order, s]
+    for k in range(1, plan.touched[0] + 1):
+        line = plan.touched[k]
+        first, stop = plan.first[line], plan.stop[TRIAL, line]
+        plan.stop[NOW, line] = stop
+        for row in range(_u(first), _u(stop)):
+            order = _u(plan.order[TRIAL, row])
+            plan.order[NOW, row], plan.pieces[NOW, row] = order, plan.pieces[TRIAL, row]
+            index.rows[order, index.lots[order]] = row
+            index.lots[order] += 1
+        for batch in range(1 + batches):
+            for row in range(first, stop + 1):
+                to, of = _u(_top(plan, batch, NOW) + row), _u(_top(plan, batch, TRIAL) + row)
+                for s in range(BATCH):
+                    day[to, s], used[to, s] = day[of, s], used[of, s]
+                    skill[to, s], ends[to, s] = skill[of, s], ends[of, s]
+
+
+@kernel
+def settle(factory: _Factory, plan: Plan, index: Index, scores: Scores, batches: int, totals: Floats) -> bool:
+    """Adopt a whole schedule on trial, and write each scenario's objectives to `totals`."""
+    list_moved(plan, index, scores)
+    for batch in range(1 + batches):
+        if not simulate_trial(factory, plan, index, scores, batch)[0]:
+            return False
+        _objectives(factory, scores.finish[TRIAL, batch], totals[batch])
+    foretell(factory, plan, index, scores)
+    adopt(plan, index, scores, batches)
+    forget(plan)
+    return True
