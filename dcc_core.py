@@ -9,7 +9,7 @@ docs/method.md lists every choice that its text leaves open.
     3. The problem and encoding     7. The baselines
     4. Sorting and variation        8. solve
 
-Functions under `@_compiled` are turned into machine code by numba. They index with `_u(...)`,
+Functions under `@_compiled` or `@_lean` are turned into machine code by numba. They index with `_u(...)`,
 an unsigned integer, which spares the test for a negative index on every access.
 """
 
@@ -58,9 +58,10 @@ Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
 Unsigned = NDArray[np.uint64]
 
-# Without `_nrt=False`, counting references to arrays takes a third of the simulator's time.
-# The price is that compiled code cannot allocate, so its callers hand it scratch space.
-_compiled = numba.njit(cache=True, error_model="numpy", _nrt=False, forceinline=True)
+_compiled = numba.njit(cache=True, error_model="numpy")
+# Counting references to arrays would take a third of the simulator's time. Without it, code
+# cannot allocate, so the simulator's callers hand it scratch space.
+_lean = numba.njit(cache=True, error_model="numpy", _nrt=False, forceinline=True)  # type: ignore[call-overload]
 _u = np.uint64
 
 
@@ -187,7 +188,6 @@ Schedule = Sequence[Sequence[Lot]]  # for each line, its lots in the order they 
 # Here time is counted in each line's own working days from 0, so days off cost nothing.
 
 _BLOCK = 6  # days worked between two tests for "is the lot done?"
-_ROW = _BLOCK + 2  # a scenario's scratch: 0, its output by the end of each day, the work needed
 _TOLERANCE = 1e-9
 _MOST_LINE_DAYS = 2**24
 
@@ -209,14 +209,20 @@ class _Factory(NamedTuple):
     minutes: Floats  # (m, horizon) its nominal minutes
 
 
-class _Clock(NamedTuple):
-    """Where a line stands before each of its lots (rows), in each scenario (columns)."""
-
-    day: Unsigned  # the working day
-    used: Floats  # the share of that day already spent
-    skill: Unsigned  # earlier days of work on the current product
-    finish: Ints  # the calendar day on which the row's lot ends
-    output: Floats  # scratch: the running total over one block of days
+# Where a line stands after a lot, in one scenario. A clock has a row of these for each lot.
+_MOMENT = np.dtype(
+    [
+        ("day", np.uint64),  # the working day
+        ("used", np.float64),  # the share of that day already spent
+        ("skill", np.uint64),  # earlier days of work on the current product
+        ("finish", np.int64),  # the calendar day on which the lot ended
+        ("need", np.float64),  # scratch: minutes still needed at the start of the last block
+        ("short", np.uint64),  # scratch: the days of that block that fell short
+        ("output", np.float64, _BLOCK + 1),  # scratch: 0, then the total after each of its days
+    ],
+    align=True,
+)
+_Clock = NDArray[np.void]
 
 
 def _factory(instance: Instance, horizon: int) -> _Factory:
@@ -252,12 +258,11 @@ def _first_horizon(instance: Instance) -> int:
 
 
 def _new_clock(lots: int, scenarios: int) -> _Clock:
-    shape = (lots + 1, scenarios)
-    day, skill = np.zeros(shape, np.uint64), np.zeros(shape, np.uint64)
-    return _Clock(day, np.zeros(shape), skill, np.zeros(shape, np.int64), np.zeros(scenarios * _ROW))
+    """Row 0 is for the start of day 1, row i + 1 for the end of lot i."""
+    return np.zeros((lots + 1, scenarios), _MOMENT)
 
 
-@_compiled
+@_lean
 def _splitmix(seed: np.uint64, index: np.uint64) -> np.uint64:
     """Output number `index` of the SplitMix64 generator, which needs none of the earlier ones."""
     x = seed + (index + _u(1)) * _u(0x9E3779B97F4A7C15)
@@ -266,7 +271,7 @@ def _splitmix(seed: np.uint64, index: np.uint64) -> np.uint64:
     return x ^ (x >> _u(31))
 
 
-@_compiled
+@_lean
 def _draw_minutes(
     factory: _Factory,
     line: int,
@@ -302,7 +307,7 @@ def _draw_minutes(
                     minutes[s + 1, today] = minutes[s + 1, today - 1] / nominal[today - 1] * nominal[today]
 
 
-@_compiled
+@_lean
 def _work_line(
     factory: _Factory,
     line: int,
@@ -318,70 +323,66 @@ def _work_line(
     Returns False where they do not end within `days`. Rows must be _BLOCK longer than that,
     and hold no negative number.
     """
-    learning, output = factory.learning, clock.output
-    learned = _u(learning.shape[1] - _BLOCK - 1)
+    learned = _u(factory.learning.shape[1] - _BLOCK - 1)
     if first == 0:
-        for s in range(len(minutes)):
-            clock.day[0, s], clock.used[0, s], clock.skill[0, s] = 0, 0.0, factory.experience[line]
+        for start in clock[0]:
+            start.day, start.used, start.skill = 0, 0.0, factory.experience[line]
     previous = factory.product[orders[first - 1]] if first else factory.running[line]
 
     for lot in range(_u(first), _u(len(orders))):
         order = _u(orders[lot])
-        product = _u(factory.product[order])
-        same_product = _u(factory.product[order] == previous)
-        previous = factory.product[order]
-        release = _u(factory.release[line, order])
+        product = factory.product[order]
+        same_product, previous = _u(product == previous), product
+        learning, release = factory.learning[_u(product)], _u(factory.release[line, order])
         if release >= _u(days):
             return False
-        work = pieces[lot] * factory.minutes_per_piece[order] / factory.efficiency[line, product]
-        slack, row = work * _TOLERANCE, lot + _u(1)
+        work = pieces[lot] * factory.minutes_per_piece[order] / factory.efficiency[line, _u(product)]
+        slack, starts, ends = work * _TOLERANCE, clock[lot], clock[lot + _u(1)]
 
         # Each stage takes all scenarios side by side, so the processor can overlap their work.
         # 1. Work a block of days at a time, until one holds the lot's end.
         for s in range(len(minutes)):
-            day, used, skill = clock.day[lot, s], clock.used[lot, s], clock.skill[lot, s]
+            start, end, daily = starts[s], ends[s], minutes[s]
+            day, used, skill = start.day, start.used, start.skill
             if day < release:
                 day, used, skill = release, 0.0, skill + _u(used > 0)
             skill = min(skill * same_product, learned)
             # Count from the morning, as though the used part of the day were this lot's too.
-            need = work - slack + used * (minutes[s, day] * learning[product, skill])
+            need = work - slack + used * (daily[day] * learning[skill])
             while True:
                 done = -0.0
                 for ahead in range(_BLOCK):
-                    done += minutes[s, day + _u(ahead)] * learning[product, skill + _u(ahead)]
-                    output[_u(_ROW * s + ahead + 1)] = done
+                    done += daily[day + _u(ahead)] * learning[skill + _u(ahead)]
+                    end.output[ahead + 1] = done
                 if done >= need:
                     break
                 day, skill, need = day + _u(_BLOCK), min(skill + _u(_BLOCK), learned), need - done
                 if day >= _u(days):
                     return False
-            clock.day[row, s], clock.skill[row, s], output[_u(_ROW * s + _ROW - 1)] = day, skill, need
+            end.day, end.skill, end.need = day, skill, need
 
         # 2. Count the block's days that fall short. Testing day by day would be hard to predict.
         for s in range(len(minutes)):
-            short = 0
+            end, short = ends[s], _u(0)
             for ahead in range(1, _BLOCK):
-                short += output[_u(_ROW * s + ahead)] < output[_u(_ROW * s + _ROW - 1)]
-            clock.finish[lot, s] = short
+                short += _u(end.output[ahead] < end.need)
+            end.short = short
 
         # 3. Stop within the last day.
         for s in range(len(minutes)):
-            whole = _u(clock.finish[lot, s])
-            if clock.day[row, s] + whole >= _u(days):
+            end = ends[s]
+            day, skill, need = end.day + end.short, end.skill + end.short, end.need + slack
+            if day >= _u(days):
                 return False
-            clock.finish[lot, s] = factory.workday[line, clock.day[row, s] + whole]
-            before, after = output[_u(_ROW * s) + whole], output[_u(_ROW * s + 1) + whole]
-            need = output[_u(_ROW * s + _ROW - 1)] + slack
-            used = (need - before) / (after - before)
+            before, after = end.output[end.short], end.output[end.short + _u(1)]
+            end.finish = factory.workday[line, day]
+            end.day, end.used, end.skill = day, (need - before) / (after - before), skill
             if after <= need + slack:  # the lot ends exactly with the day
-                whole, used = whole + _u(1), 0.0
-            clock.used[row, s] = used
-            clock.day[row, s] += whole
-            clock.skill[row, s] += whole
+                end.day, end.used, end.skill = day + _u(1), 0.0, skill + _u(1)
     return True
 
 
-@_compiled
+@_lean
 def _likely_days(factory: _Factory, line: int, orders: Ints, pieces: Ints) -> int:
     """A slightly high guess at a line's working days, so that little luck is drawn in vain."""
     days, previous = 0.0, -1
@@ -395,7 +396,7 @@ def _likely_days(factory: _Factory, line: int, orders: Ints, pieces: Ints) -> in
     return int(min(days, 1e9)) + 4
 
 
-@_compiled
+@_lean
 def _simulate_line(
     factory: _Factory,
     line: int,
@@ -422,11 +423,11 @@ def _simulate_line(
     for lot in range(len(orders)):
         order = _u(orders[lot])
         for s in range(len(minutes)):
-            finish[order, s] += max(clock.finish[lot, s] - finish[order, s], 0)
+            finish[order, s] += max(clock[lot + 1, s].finish - finish[order, s], 0)  # max, unmasked
     return True
 
 
-@_compiled
+@_lean
 def _objectives(factory: _Factory, finish: Ints, totals: Floats) -> None:
     """Total earliness (Eq. 6, 7) and tardiness (Eq. 8, 9) of each scenario, into `totals`."""
     for s in range(finish.shape[1]):
@@ -519,10 +520,10 @@ def _simulate(
         orders, pieces = np.array(lots, np.int64).reshape(-1, 2).T.copy()
         if not _simulate_line(factory, line, orders, pieces, seeds, gamma, correlation, *work):
             return None
-        day, used = clock.day[: len(lots), 0].astype(np.int64), clock.used[: len(lots) + 1, 0]
+        day, used = clock["day"][: len(lots), 0].astype(np.int64), clock["used"][: len(lots) + 1, 0]
         release = factory.release[line, orders]
         starts.append(factory.workday[line, np.maximum(day, release)])
-        finishes.append(clock.finish[: len(lots), 0].copy())
+        finishes.append(clock["finish"][1 : len(lots) + 1, 0].copy())
         begin = starts[-1] - 1 + np.where(day < release, 0, used[:-1])
         spans.append(np.column_stack([begin, finishes[-1] - np.where(used[1:] > 0, 1 - used[1:], 0)]))
     totals = np.empty((1 + len(seeds), 2))
@@ -554,28 +555,29 @@ class Problem(Protocol):
         """f and f_eff (Eq. 2), each (P, 2), for genes (P, D). All randomness comes from `rng`."""
 
 
-@_compiled
-def _sort_keys(keys: Floats, sequence: Ints, starts: Ints) -> None:
-    """Put the orders into `sequence` by rising key, ties by index. `starts` is scratch, n + 2 long.
+@_lean
+def _deal(buckets: Ints, items: Ints, dealt: Ints, stops: Ints) -> None:
+    """Counting sort of `items` by bucket, into `dealt`. `stops` gets where each bucket ends."""
+    stops[:] = 0
+    for item in items:
+        stops[_u(buckets[_u(item)] + 1)] += 1
+    for bucket in range(1, len(stops)):
+        stops[bucket] += stops[bucket - 1]
+    for item in items:
+        bucket = _u(buckets[_u(item)])
+        dealt[_u(stops[bucket])] = item
+        stops[bucket] += 1
 
-    Keys lie in [0, 1], so one pass deals them into n buckets and leaves little to insertion.
-    """
-    n = len(keys)
-    starts[:] = 0
-    for order in range(n):
-        starts[_u(int(keys[order] * n) + 1)] += 1
-    for bucket in range(n):
-        starts[bucket + 1] += starts[bucket]
-    for order in range(n):
-        bucket = int(keys[order] * n)
-        sequence[_u(starts[_u(bucket)])] = order
-        starts[_u(bucket)] += 1
-    for i in range(1, n):
-        order, j = sequence[i], i
-        while j > 0 and keys[_u(sequence[_u(j - 1)])] > keys[_u(order)]:
-            sequence[_u(j)] = sequence[_u(j - 1)]
+
+@_lean
+def _insertion_sort(items: Ints, keys: Floats) -> None:
+    """A stable sort, and the quickest for items that are few or nearly in order."""
+    for i in range(1, len(items)):
+        item, j = items[i], i
+        while j > 0 and keys[_u(items[_u(j - 1)])] > keys[_u(item)]:
+            items[_u(j)] = items[_u(j - 1)]
             j -= 1
-        sequence[_u(j)] = order
+        items[_u(j)] = item
 
 
 class _Encoding(NamedTuple):
@@ -584,14 +586,17 @@ class _Encoding(NamedTuple):
     able: Ints  # (n, m) those lines, first in the row
 
 
-@_compiled
+@_lean
 def _decode(encoding: _Encoding, genes: Floats, lots: Ints, counts: Ints, scratch: Ints) -> None:
     """Write each line's orders to lots[line, 0], their pieces to lots[line, 1], and how many."""
     n = len(encoding.quantity)
-    _sort_keys(genes[3 * n :], scratch[0], scratch[1])
+    keys, buckets, orders, sequence = genes[3 * n :], scratch[0], scratch[1, :n], scratch[2, :n]
+    for i in range(n):  # keys lie in [0, 1], so n buckets leave little to sort
+        buckets[i], orders[i] = int(keys[i] * n), i
+    _deal(buckets, orders, sequence, scratch[3])
+    _insertion_sort(sequence, keys)
     counts[:] = 0
-    for position in range(n):
-        i = scratch[0, position]
+    for i in sequence:
         choices, quantity = encoding.choices[_u(i)], encoding.quantity[_u(i)]
         first = encoding.able[_u(i), _u(min(int(genes[_u(2 * i)] * choices), choices - 1))]
         second = encoding.able[_u(i), _u(min(int(genes[_u(2 * i + 1)] * choices), choices - 1))]
@@ -604,10 +609,10 @@ def _decode(encoding: _Encoding, genes: Floats, lots: Ints, counts: Ints, scratc
 
 def _decode_space(n: int, m: int) -> tuple[Ints, Ints, Ints]:
     """The last three arguments of `_decode`."""
-    return np.empty((m, 2, n + 1), np.int64), np.empty(m, np.int64), np.empty((2, n + 2), np.int64)
+    return np.empty((m, 2, n + 1), np.int64), np.empty(m, np.int64), np.empty((4, n + 2), np.int64)
 
 
-@_compiled
+@_lean
 def _evaluate(
     factory: _Factory,
     encoding: _Encoding,
@@ -645,7 +650,7 @@ def _evaluate(
     return True
 
 
-@_compiled
+@_lean
 def _in_range(genes: Floats) -> bool:
     inside = 0
     for i in range(len(genes)):
@@ -758,15 +763,14 @@ class Population(NamedTuple):
 
 
 @_compiled
-def _sweep_ranks(f1: Floats, f2: Floats, violation: Floats, order: Ints, lowest: Floats, ranks: Ints) -> None:
-    # `lowest` holds each front's least f2 so far, which rises from front to front.
-    fronts, last = 0, -1
+def _sweep_ranks(f1: Floats, f2: Floats, violation: Floats, order: Ints) -> Ints:
+    """Non-dominated sorting in n log n, given the points by rising (violation, f1, f2)."""
+    ranks = np.empty(len(order), np.int64)
+    lowest = np.empty(len(order))  # each front's least f2 so far, which rises from front to front
+    fronts, last = 0, order[0]
     for i in order:
-        if (
-            last >= 0
-            and violation[i] == violation[last]
-            and (violation[i] > 0 or (f1[i] == f1[last] and f2[i] == f2[last]))
-        ):
+        twins = f1[i] == f1[last] and f2[i] == f2[last]
+        if fronts and violation[i] == violation[last] and (violation[i] > 0 or twins):
             ranks[i] = ranks[last]
             continue
         # Earlier points are no worse in f1, so i joins the first front that it beats in f2.
@@ -775,13 +779,21 @@ def _sweep_ranks(f1: Floats, f2: Floats, violation: Floats, order: Ints, lowest:
             middle = (low + high) // 2
             low, high = (low, middle) if f2[i] < lowest[middle] else (middle + 1, high)
         ranks[i], lowest[low], fronts, last = low, f2[i], max(fronts, low + 1), i
+    return ranks
 
 
-def _columns(objectives: Floats) -> Floats:
-    objectives = np.asarray(objectives, np.float64)
-    if objectives.ndim != 2 or objectives.shape[1] != 2:
-        raise ValueError(f"objectives must have the shape (P, 2), not {objectives.shape}")
-    return objectives.T.copy()
+def _sorted_ranks(objectives: Floats, violation: Floats | None) -> tuple[Floats, Floats, Ints, Ints]:
+    f1, f2 = _columns(objectives)
+    violation = np.zeros(len(f1)) if violation is None else np.array(violation, np.float64)
+    order = np.lexsort((f2, f1, violation))
+    return f1, f2, _sweep_ranks(f1, f2, violation, order) if len(order) else order, order
+
+
+def _columns(objectives: Floats) -> tuple[Floats, Floats]:
+    columns = np.array(np.transpose(objectives), np.float64, order="C")
+    if columns.ndim != 2 or len(columns) != 2:
+        raise ValueError(f"objectives must have the shape (P, 2), not {columns.T.shape}")
+    return columns[0], columns[1]
 
 
 def constrained_ranks(objectives: Floats, violation: Floats | None = None) -> Ints:
@@ -790,115 +802,144 @@ def constrained_ranks(objectives: Floats, violation: Floats | None = None) -> In
     >>> constrained_ranks([[1, 4], [2, 2], [3, 3], [0, 0]], violation=[0, 0, 0, 1.5])
     array([0, 0, 1, 2])
     """
-    f1, f2 = _columns(objectives)
-    violation = np.zeros(len(f1)) if violation is None else np.array(violation, np.float64)
-    ranks = np.empty(len(f1), np.int64)
-    _sweep_ranks(f1, f2, violation, np.lexsort((f2, f1, violation)), np.empty(len(f1)), ranks)
-    return ranks
+    return _sorted_ranks(objectives, violation)[2]
 
 
 @_compiled
-def _add_gaps(f: Floats, ranks: Ints, order: Ints, distance: Floats) -> None:
-    """Add one objective's share of the crowding distance; `order` is by rank, then by f."""
+def _crowd(f1: Floats, f2: Floats, ranks: Ints, order: Ints) -> tuple[Floats, Ints]:
+    """Crowding distances, and the points best first. In `order`, f1 rises within each front."""
+    sparseness, best_first = np.zeros(len(order)), np.empty(len(order), np.int64)
+    stops = np.zeros(len(order) + 1, np.int64)
+    _deal(ranks, order, best_first, stops)
     start = 0
-    for stop in range(1, len(order) + 1):
-        if stop == len(order) or ranks[order[stop]] != ranks[order[start]]:
-            extent = f[order[stop - 1]] - f[order[start]]
-            if extent > 0:
-                distance[order[start]] = distance[order[stop - 1]] = np.inf
-                for k in range(start + 1, stop - 1):
-                    distance[order[k]] += (f[order[k + 1]] - f[order[k - 1]]) / extent
-            start = stop
+    for stop in stops[:-1]:
+        front, start = best_first[start:stop], stop
+        if len(front) < 2:
+            continue
+        for f in (f1, f2):
+            _insertion_sort(front, f)
+            extent = f[front[-1]] - f[front[0]]
+            if extent > 0:  # distances are kept negative, so that the largest sorts first
+                sparseness[front[0]] = sparseness[front[-1]] = -np.inf
+                for k in range(1, len(front) - 1):
+                    sparseness[front[k]] -= (f[front[k + 1]] - f[front[k - 1]]) / extent
+            for k in range(len(front) // 2):  # reversed, a Pareto front is sorted by f2 already
+                front[k], front[-1 - k] = front[-1 - k], front[k]
+        _insertion_sort(front, sparseness)
+    return sparseness, best_first
 
 
-def crowding(objectives: Floats, ranks: Ints) -> Floats:
+def crowding(objectives: Floats, violation: Floats | None = None) -> Floats:
     """NSGA-II's crowding distance within each front. An objective with no range adds nothing."""
-    ranks = np.array(ranks, np.int64)
-    distance = np.zeros(len(ranks))
-    for f in _columns(objectives):
-        _add_gaps(f, ranks, np.lexsort((f, ranks)), distance)
-    return distance
+    return np.abs(_crowd(*_sorted_ranks(objectives, violation))[0])
 
 
 def survivors(objectives: Floats, violation: Floats | None, count: int) -> Ints:
     """The rows of the `count` best points, best first: by rank, then by falling crowding."""
-    ranks = constrained_ranks(objectives, violation)
-    return np.lexsort((-crowding(objectives, ranks), ranks))[:count]
+    return _crowd(*_sorted_ranks(objectives, violation))[1][:count]
 
 
 @_compiled
-def _pick_others(draws: Floats, offsets: Ints, donors: Ints) -> None:
-    size, count = draws.shape
-    for target in range(size):
-        for k in range(count):  # the first steps of a Fisher-Yates shuffle
-            pick = k + int(draws[target, k] * (size - 1 - k))
-            offsets[k], offsets[pick] = offsets[pick], offsets[k]
-            donors[k, target] = (target + offsets[k]) % size
+def _below(count: int, rng: Generator) -> int:
+    return int(rng.random() * count)
 
 
+@_compiled
 def _donors(size: int, count: int, rng: Generator) -> Ints:
     """For each target (column), `count` distinct members other than itself."""
     if size <= count:
-        raise ValueError(f"this operator needs more than {count} members, not {size}")
-    donors = np.empty((count, size), np.int64)
-    _pick_others(rng.random((size, count)), np.arange(1, size), donors)
+        raise ValueError("too few members for this operator")
+    donors, offsets = np.empty((count, size), np.int64), np.arange(1, size)
+    for target in range(size):
+        for k in range(count):  # the first steps of a Fisher-Yates shuffle
+            pick = k + _below(size - 1 - k, rng)
+            offsets[k], offsets[pick] = offsets[pick], offsets[k]
+            donors[k, target] = (target + offsets[k]) % size
     return donors
 
 
-def _binomial(target: Floats, mutant: Floats, rate: float | Floats, rng: Generator) -> Floats:
-    """Binomial crossover, with one gene forced to come from the mutant."""
-    size, width = target.shape
-    cross = rng.random((size, width)) < rate
-    cross[np.arange(size), (rng.random(size) * width).astype(np.int64)] = True
-    return np.where(cross, mutant, target)
+@_lean
+def _clip(gene: float) -> float:
+    return min(max(gene, 0.0), 1.0)
+
+
+@_compiled
+def _de_trials(genes: Floats, group: Ints, rng: Generator, scale: float, rate: float) -> Floats:
+    trials, donors = genes.copy(), _donors(len(genes), 3, rng)
+    for target in range(len(genes)):
+        a, b, c = _u(donors[0, target]), _u(donors[1, target]), _u(donors[2, target])
+        forced = _below(len(group), rng)
+        for k in range(len(group)):
+            if rng.random() < rate or k == forced:
+                i = _u(group[k])
+                trials[target, i] = _clip(genes[a, i] + scale * (genes[b, i] - genes[c, i]))
+    return trials
+
+
+def _matrix(rows: Any) -> Floats:
+    rows = np.ascontiguousarray(rows, np.float64)
+    if rows.ndim != 2:
+        raise ValueError(f"expected a table with a row for each member, not the shape {rows.shape}")
+    return rows
 
 
 def de_trials(genes: Floats, group: Ints, rng: Generator, scale: float = 0.5, rate: float = 0.9) -> Floats:
     """A DE/rand/1/bin trial for each member on the genes of `group`; its other genes stay."""
-    part = genes.take(group, axis=1)
-    a, b, c = part.take(_donors(len(genes), 3, rng), axis=0)
-    trials = genes.copy()
-    trials[:, group] = _binomial(part, a + scale * (b - c), rate, rng).clip(0, 1)
-    return trials
+    genes = _matrix(genes)
+    return _de_trials(genes, np.arange(genes.shape[1])[group], rng, float(scale), float(rate))
 
 
-def sbx(mothers: Floats, fathers: Floats, rng: Generator, index: float = 20.0) -> tuple[Floats, Floats]:
-    """Simulated binary crossover: two children a pair, each gene crossed with chance 0.5."""
-    crossed = (rng.random(mothers.size, np.float32) < 0.5).nonzero()[0]
-    u = 4 * rng.random(len(crossed)) - 2  # its sign says which child lands nearer the mother
-    size = np.minimum(np.abs(u), 2 - 1e-12)
-    beta = np.copysign((np.minimum(size, 1) / np.minimum(2 - size, 1)) ** (1 / (index + 1)), u)
-    first, second = mothers.flatten(), fathers.flatten()
-    x, y = first[crossed], second[crossed]
-    middle, reach = (x + y) / 2, beta * (x - y) / 2
-    first[crossed], second[crossed] = (middle + reach).clip(0, 1), (middle - reach).clip(0, 1)
-    return first.reshape(mothers.shape), second.reshape(mothers.shape)
+@_compiled
+def _sbx(parents: Floats, rng: Generator, index: float) -> Floats:
+    children, crossed = parents.copy(), np.empty(parents.shape[1], np.uint64)
+    for pair in range(len(parents) // 2):
+        mother, father = _u(2 * pair), _u(2 * pair + 1)
+        count, coins = _u(0), 0
+        for i in range(parents.shape[1]):  # one draw tosses 32 coins
+            coins = coins >> 1 if i % 32 else _below(2**32, rng)
+            crossed[count] = i
+            count += _u(coins & 1)
+        for i in crossed[:count]:
+            u = 4 * rng.random() - 2  # its sign says which child lands nearer the mother
+            base = min(abs(u), 1) / min(2 - abs(u) + 1e-30, 1)
+            beta = math.copysign(np.float32(base) ** np.float32(1 / (index + 1)), u)
+            middle = (parents[mother, i] + parents[father, i]) / 2
+            reach = beta * (parents[mother, i] - parents[father, i]) / 2
+            children[mother, i], children[father, i] = _clip(middle + reach), _clip(middle - reach)
+    return children
+
+
+def sbx(parents: Floats, rng: Generator, index: float = 20.0) -> Floats:
+    """Simulated binary crossover of rows 0 and 1, 2 and 3, ...; each gene with chance 0.5."""
+    return _sbx(_matrix(parents), rng, float(index))
+
+
+@_compiled
+def _mutate(genes: Floats, rng: Generator, chance: float, index: float) -> Floats:
+    mutated, place = genes.copy().reshape(-1), -1.0
+    while chance > 0:
+        place += 1 + np.floor(math.log1p(-rng.random()) / math.log1p(-chance))  # skip the unlucky
+        if place >= genes.size:
+            break
+        x, u = mutated[int(place)], rng.random()
+        room, v, sign = (x, 2 * u, -1) if u < 0.5 else (1 - x, 2 * (1 - u), 1)
+        step = 1 - (v + (1 - v) * (1 - room) ** (index + 1)) ** (1 / (index + 1))
+        mutated[int(place)] = _clip(x + sign * step)
+    return mutated.reshape(genes.shape)
 
 
 def mutate(genes: Floats, rng: Generator, chance: float | None = None, index: float = 20.0) -> Floats:
     """Polynomial mutation of each gene with the given chance, by default 1 / D."""
-    chance = 1 / genes.shape[1] if chance is None else chance
-    places = rng.choice(genes.size, rng.binomial(genes.size, chance), replace=False, shuffle=False)
-    mutated = genes.flatten()
-    x, u = mutated[places], rng.random(len(places))
-    down = u < 0.5
-    room, v = np.where(down, x, 1 - x), 2 * np.minimum(u, 1 - u)
-    step = 1 - (v + (1 - v) * (1 - room) ** (index + 1)) ** (1 / (index + 1))
-    mutated[places] = np.where(down, x - step, x + step).clip(0, 1)
-    return mutated.reshape(genes.shape)
+    genes = _matrix(genes)
+    chance = 1 / genes.shape[1] if chance is None else float(chance)
+    _require(0 <= chance <= 1, "the chance of mutation must lie in [0, 1]")
+    return _mutate(genes, rng, chance, float(index))
 
 
 def _tournaments(best_first: Ints, count: int, rng: Generator) -> Ints:
     """The winners of binary tournaments among members listed from best to worst."""
     a, b = (rng.random((2, count)) * len(best_first)).astype(np.int64)
     return best_first[np.minimum(a, b)]
-
-
-def _offspring(parents: Floats, rng: Generator, chance: float | None = None) -> Floats:
-    """As many children as parents, by SBX and mutation."""
-    half = (len(parents) + 1) // 2
-    children = np.concatenate(sbx(parents[:half], parents[-half:], rng))
-    return mutate(children[: len(parents)], rng, chance)
 
 
 # ======================================================================================
@@ -985,6 +1026,18 @@ class Result:
         return f"Result({front}, {self.evaluations:,} evaluations)"
 
 
+@_compiled
+def _deviations(f: Floats, f_eff: Floats, eta: float) -> tuple[Floats, Floats, float]:
+    """The constraint of Eq. 10: each deviation, its excess over eta, and the least deviation."""
+    deviation, violation, least = np.empty(len(f)), np.empty(len(f)), np.inf
+    for j in range(len(f)):
+        deviation[j] = abs(f_eff[j, 0] - f[j, 0]) + abs(f_eff[j, 1] - f[j, 1])
+        if not deviation[j] < np.inf:
+            raise ValueError("the problem returned an objective that is not finite")
+        violation[j], least = max(deviation[j] - eta, 0.0), min(least, deviation[j])
+    return deviation, violation, least
+
+
 class _BudgetSpent(Exception):
     """Ends an algorithm at the batch that it cannot pay for."""
 
@@ -1047,18 +1100,16 @@ class Run:
             self._fronts[self._pending.pop(0)] = self.population.front().objectives
         if self.used + cost > self.evaluations:
             raise _BudgetSpent
-        f, f_eff = self.problem.evaluate(genes, self.rng)
+        f, f_eff = map(_matrix, self.problem.evaluate(genes, self.rng))
         if not f.shape == f_eff.shape == (len(genes), 2):
             raise ValueError(
                 f"the problem must return two arrays of shape (P, 2), not {f.shape} and {f_eff.shape}"
             )
         self.used += cost
         self.spent[phase] = self.spent.get(phase, 0) + cost
-        gap = np.abs(f_eff - f)
-        deviation = gap[:, 0] + gap[:, 1]
-        _require(deviation.max() < math.inf, "the problem returned an objective that is not finite")
-        self._least_deviation = min(self._least_deviation, float(deviation.min()))
-        return Population(genes, f, f_eff, deviation, np.maximum(deviation - self.problem.eta, 0))
+        deviation, violation, least = _deviations(f, f_eff, float(self.problem.eta))
+        self._least_deviation = min(self._least_deviation, least)
+        return Population(genes, f, f_eff, deviation, violation)
 
     def step(self) -> bool:
         """Advance by one step of the algorithm. False once the budget is spent."""
@@ -1252,7 +1303,7 @@ def nsga2(run: Run) -> Iterator[None]:
     run.population = _best(run.population, size)  # kept best first, as the tournaments need
     while True:
         parents = run.population.genes.take(_tournaments(np.arange(size), size, run.rng), axis=0)
-        children = run.evaluate(_offspring(parents, run.rng))
+        children = run.evaluate(mutate(sbx(parents, run.rng), run.rng))
         run.population = _best(run.population.join(children), size)
         yield
 
@@ -1260,19 +1311,30 @@ def nsga2(run: Run) -> Iterator[None]:
 # ---- NSCDE: NSGA-II's survival with composite DE
 
 
-def _composite_trials(x: Floats, rng: Generator) -> Floats:
-    """Three trials for each target, each with its own (F, CR)."""
-    size = len(x)
-    pairs = np.array([(1.0, 0.1), (1.0, 0.9), (0.8, 0.2)])
-    scale, rate = pairs.T[:, rng.integers(3, size=(3, size, 1))]
-    a, b, c = x.take(_donors(size, 3, rng), axis=0)
-    rand_1 = _binomial(x, a + scale[0] * (b - c), rate[0], rng)
-    a, b, c = x.take(_donors(size, 3, rng), axis=0)
-    current_to_rand = x + rng.random((size, 1)) * (a - x) + scale[1] * (b - c)
-    a, b, c, d, e = x.take(_donors(size, 5, rng), axis=0)
-    rand_2 = _binomial(x, a + rng.random((size, 1)) * (b - c) + scale[2] * (d - e), rate[2], rng)
-    trials = np.abs(np.concatenate([rand_1, current_to_rand, rand_2]))  # mirrored at 0
-    return np.abs(np.minimum(trials, 2 - trials))  # and at 1
+@_compiled
+def _composite_trials(genes: Floats, rng: Generator) -> Floats:
+    """Three trials for each target, each with its own donors and (F, CR)."""
+    size, dimension = genes.shape
+    trials = np.empty((3 * size, dimension))
+    for kind in range(3):
+        donors = _donors(size, 5, rng)
+        for target in range(size):
+            scale, rate = ((1.0, 0.1), (1.0, 0.9), (0.8, 0.2))[_below(3, rng)]
+            weight, forced, picked = rng.random(), _below(dimension, rng), donors[:, target]
+            x, a, b, c = genes[target], genes[picked[0]], genes[picked[1]], genes[picked[2]]
+            d, e, trial = genes[picked[3]], genes[picked[4]], trials[kind * size + target]
+            for i in range(dimension):
+                if kind == 0:  # rand/1/bin
+                    gene = a[i] + scale * (b[i] - c[i])
+                elif kind == 1:  # current-to-rand/1
+                    gene = x[i] + weight * (a[i] - x[i]) + scale * (b[i] - c[i])
+                else:  # rand/2/bin
+                    gene = a[i] + weight * (b[i] - c[i]) + scale * (d[i] - e[i])
+                trial[i] = abs(min(abs(gene), 2 - abs(gene)))  # mirrored at 0 and at 1
+            if kind != 1:
+                for i in range(dimension):
+                    trial[i] = trial[i] if (rng.random() < rate) | (i == forced) else x[i]
+    return trials
 
 
 def nscde(run: Run) -> Iterator[None]:
@@ -1346,7 +1408,8 @@ def _lmea_winners(run: Run) -> Floats:
 
 def _lmea_converge(run: Run, group: Ints) -> None:
     parents, genes = run.population, run.population.genes.copy()
-    genes[:, group] = _offspring(_lmea_winners(run).take(group, axis=1), run.rng, 0.5 / len(group))
+    children = sbx(_lmea_winners(run).take(group, axis=1), run.rng)
+    genes[:, group] = mutate(children, run.rng, 0.5 / len(group))
     trials = run.evaluate(genes)
     objectives = np.concatenate([parents.objectives, trials.objectives])
     violation = np.concatenate([parents.violation, trials.violation])
@@ -1359,7 +1422,7 @@ def _lmea_converge(run: Run, group: Ints) -> None:
 def _lmea_spread(run: Run, group: Ints) -> None:
     parents, genes = run.population, _lmea_winners(run)
     mates = parents.genes.take(run.rng.integers(parents.size, size=parents.size), axis=0)
-    genes[:, group] = _offspring(mates.take(group, axis=1), run.rng)
+    genes[:, group] = mutate(sbx(mates.take(group, axis=1), run.rng), run.rng)
     pool = parents.join(run.evaluate(genes))
 
     ranks = pool.ranks()
@@ -1397,69 +1460,86 @@ def lmea(run: Run) -> Iterator[None]:
 _DIRECTIONS = 10
 
 
-class _Vectors(NamedTuple):
-    """Evenly spread reference vectors. With two objectives, each is just an angle."""
-
-    angle: Floats
-    gap: Floats  # to the nearest other vector
-
-    @classmethod
-    def spread(cls, count: int) -> _Vectors:
-        share = np.linspace(0, 1, count)
-        angle = np.arctan2(share, 1 - share)
-        steps = np.diff(angle, prepend=-np.inf, append=np.inf)
-        return cls(angle, np.minimum(steps[:-1], steps[1:]))
-
-    def champions(self, objectives: Floats, violation: Floats, progress: float) -> Ints:
-        """For each occupied vector, its point of least violation, then of least APD."""
-        points = objectives - objectives.min(axis=0)
-        angle = _angle(points)
-        vector = np.searchsorted((self.angle[1:] + self.angle[:-1]) / 2, angle)
-        penalty = 2 * progress**2 * np.abs(angle - self.angle[vector]) / self.gap[vector]
-        order = np.lexsort(((1 + penalty) * np.hypot(*points.T), violation, vector))
-        vector = vector[order]
-        return order[np.append(True, vector[1:] != vector[:-1])]
+def _reference_vectors(count: int) -> Floats:
+    """Evenly spread vectors. With two objectives, each is just an angle."""
+    share = np.linspace(0, 1, count)
+    return np.arctan2(share, 1 - share)
 
 
-def _dgea_preselect(pool: Population, vectors: _Vectors, progress: float) -> tuple[Population, Bools]:
+@_compiled
+def _champions(objectives: Floats, violation: Floats, vectors: Floats, progress: float) -> Ints:
+    """For each occupied vector, its point of least violation, then of least APD."""
+    last = len(vectors) - 1
+    champion, score = np.full(last + 1, -1), np.empty(last + 1)
+    ideal_1, ideal_2 = objectives[:, 0].min(), objectives[:, 1].min()
+    for j in range(len(objectives)):
+        x, y = objectives[j, 0] - ideal_1, objectives[j, 1] - ideal_2
+        angle = math.atan2(y, x)
+        v = min(int(last * y / (x + y)), last - 1) if x + y > 0 else 0
+        v += vectors[v + 1] - angle < angle - vectors[v]
+        neighbour = abs(vectors[v] - vectors[v - 1 if 0 < 2 * v <= last or v == last else v + 1])
+        apd = (1 + 2 * progress**2 * abs(angle - vectors[v]) / neighbour) * math.sqrt(x * x + y * y)
+        if champion[v] < 0 or (violation[j], apd) < (violation[champion[v]], score[v]):
+            champion[v], score[v] = j, apd
+    return champion[champion >= 0]
+
+
+def _dgea_preselect(pool: Population, vectors: Floats, progress: float) -> tuple[Population, Bools]:
     """The next parents, and which of them are in the first front."""
     ranks = pool.ranks()
-    last = np.sort(ranks)[min(len(vectors.angle), pool.size) - 1]
-    if np.count_nonzero(ranks == 0) >= _DIRECTIONS:
-        kept, contenders = ranks < last, np.flatnonzero(ranks == last)
+    ranked = np.sort(ranks)
+    last = ranked[min(len(vectors), pool.size) - 1]
+    if pool.size >= _DIRECTIONS and ranked[_DIRECTIONS - 1] == 0:
+        kept, contenders = ranks < last, (ranks == last).nonzero()[0]
     else:
-        kept, contenders = ranks == 0, np.flatnonzero(ranks > 0)
+        kept, contenders = ranks == 0, ranks.nonzero()[0]
     if len(contenders):
-        no_violation = np.zeros(len(contenders))
-        kept[contenders[vectors.champions(pool.objectives[contenders], no_violation, progress)]] = True
-    return pool.take(np.flatnonzero(kept)), ranks[kept] == 0
+        objectives = pool.objectives.take(contenders, axis=0)
+        kept[contenders[_champions(objectives, np.zeros(len(contenders)), vectors, progress)]] = True
+    return pool.take(kept.nonzero()[0]), ranks[kept] == 0
+
+
+@_compiled
+def _dgea_sample(genes: Floats, front: Ints, ends: Ints, normal: Floats) -> Floats:
+    """Children along the directions from the first of `front` to each of `ends`."""
+    start, dimension = genes[front[0]], genes.shape[1]
+    children, reach = np.empty((len(normal), dimension)), np.empty(len(front))
+    for k in range(_DIRECTIONS):
+        # Distances are in lengths of the direction, so it need not be made a unit vector.
+        end, length = genes[ends[k % len(ends)]], 0.0
+        for i in range(dimension):
+            length += (end[i] - start[i]) ** 2
+        for j in range(len(front)):
+            member, projection = genes[front[j]], 0.0
+            for i in range(dimension):
+                projection += (member[i] - start[i]) * (end[i] - start[i])
+            reach[j] = projection / length if length > 0 else 0.0
+        spread = reach.std() or 0.5  # a front of one point has none, so the direction's two ends serve
+        sigma = spread * (1 + (len(genes) - len(front) + 1) / len(genes))
+        for child in range(k, len(normal), _DIRECTIONS):
+            step = sigma * normal[child]
+            for i in range(dimension):
+                children[child, i] = _clip(start[i] + step * (end[i] - start[i]))
+    return children
 
 
 def _dgea_children(genes: Floats, first: Bools, count: int, rng: Generator) -> Floats:
-    """Sample along directions from one first-front member to dominated ones."""
-    front, dominated = rng.permutation(np.flatnonzero(first)), rng.permutation(np.flatnonzero(~first))
-    start = genes[front[0]]
-    ends = np.resize(np.concatenate([dominated, front[::-1]]), _DIRECTIONS)
-    directions = genes[ends] - start
-    length = np.sqrt(np.einsum("kd,kd->k", directions, directions))
-    directions /= np.where(length > 0, length, 1)[:, None]
-    # A front of one point has no spread, so the distance to the direction's end stands in.
-    spread = np.einsum("pd,kd->pk", genes[front] - start, directions).std(axis=0)
-    sigma = np.where(spread > 0, spread, length / 2) * (1 + (len(dominated) + 1) / len(genes))
-    along = np.arange(count) % _DIRECTIONS
-    children = start + rng.normal(0, sigma[along])[:, None] * directions[along]
-    return mutate(children.clip(0, 1), rng)
+    """Sample from a random first-front member towards random dominated ones, then others."""
+    shuffled = rng.permutation(len(genes))
+    front, dominated = shuffled[first[shuffled]], shuffled[~first[shuffled]]
+    ends = np.concatenate([dominated, front[::-1]])
+    return mutate(_dgea_sample(genes, front, ends, rng.standard_normal(count)), rng)
 
 
 def dgea(run: Run) -> Iterator[None]:
     """Direction-guided sampling. `run.population` is its archive, and so its result."""
     size = run.settings.population
-    vectors = _Vectors.spread(size)
+    vectors = _reference_vectors(size)
     parents, children = run.population, run.evaluate(run.random_genes(), "initialisation")
     while True:
         progress = run.used / run.evaluations
         pool = run.population.join(children)
-        run.population = pool.take(vectors.champions(pool.objectives, pool.violation, progress))
+        run.population = pool.take(_champions(pool.objectives, pool.violation, vectors, progress))
         yield
         parents, first = _dgea_preselect(parents.join(children), vectors, progress)
         children = run.evaluate(_dgea_children(parents.genes, first, size, run.rng))
