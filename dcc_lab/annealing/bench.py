@@ -10,7 +10,7 @@ from dcc_lab.annealing.plan import Lots, current_lots, new_plan, propose_whole
 from dcc_lab.annealing.scoring import BATCH, Scores, draw, settle
 from dcc_lab.annealing.walk import Finds, Goal, walk
 
-MOST_BYTES = 120e6  # a large book gets fewer scenarios than it asked for, but never under one batch
+MOST_BYTES = 160e6  # a large book gets fewer scenarios than it asked for, but never under one batch
 FINDS = 8
 NO_MERGES = np.zeros((0, 2), np.int64)
 
@@ -36,7 +36,7 @@ class Bench:
         ample = max(min(_first_horizon(instance), 4 * start.days), int(instance.due.max()) + start.days)
         self.reach = max(2 * start.days + 16, min(ample, 20_000 // m))
         horizon = self.reach * 5 // 4 + 8
-        self.batches = min(batches, max(int(MOST_BYTES / (8 * BATCH * (m * horizon + 8 * rows + 2 * n))), 1))
+        self.batches = min(batches, max(int(MOST_BYTES / (8 * BATCH * (m * horizon + 26 * rows + 2 * n))), 1))
         self.totals = np.zeros((1 + self.batches, BATCH, 2))
         self.level = np.zeros(4)
         self.seeds = _scenario_seeds(rng, self.batches * BATCH // 2)

@@ -43,20 +43,18 @@ class Start(NamedTuple):
 @inlined
 def _append(factory: _Factory, floor: _Floor, line: int, order: int, pieces: int, keep: bool) -> float:
     """When a lot would end after the line's last, as a day and a fraction that breaks ties."""
-    whole, top = floor.clock, 3 * line
     empty = np.int64(floor.orders[line, 0] < 0)
-    row = top + empty
-    clock = _Clock(whole.day[row:], whole.used[row:], whole.skill[row:], whole.finish[row:], whole.output)
+    clock = floor.clock[3 * line + empty :]
     floor.orders[line, 1], floor.pieces[line, 1] = order, pieces
     floor.tally[1] += 1
     lots, sizes, minutes = floor.orders[line, empty:], floor.pieces[line, empty:], floor.minutes[line:][:1]
     if not _work_line(factory, line, lots, sizes, 1 - empty, minutes, factory.minutes.shape[1], clock):
         return np.inf
-    day, used, skill = whole.day[top + 2, 0], whole.used[top + 2, 0], whole.skill[top + 2, 0]
+    end = floor.clock[3 * line + 2, 0]
     if keep:
-        whole.day[top + 1, 0], whole.used[top + 1, 0], whole.skill[top + 1, 0] = day, used, skill
-        floor.orders[line, 0], floor.tally[2] = order, max(floor.tally[2], np.int64(day))
-    return whole.finish[top + 1, 0] + (used / 2 if used > 0 else 0.5)
+        floor.clock[3 * line + 1, 0] = end
+        floor.orders[line, 0], floor.tally[2] = order, max(floor.tally[2], np.int64(end.day))
+    return end.finish + (end.used / 2 if end.used > 0 else 0.5)
 
 
 @kernel

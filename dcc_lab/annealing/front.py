@@ -12,7 +12,7 @@ from dcc_lab.annealing.plan import Lots
 from dcc_lab.annealing.scoring import BATCH
 from dcc_lab.annealing.walk import ROUNDING, Goal
 
-SURE = 2.0  # standard errors by which a deviation must lie below eta
+SURE = 2.75  # standard errors by which a deviation must lie below eta
 AUDIT = 2000  # a plan should hold on any sample of this many scenarios, not just in the limit
 MOST_SCENARIOS = 1024
 SIGNS = np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]]).T  # |a| + |b| is the largest of these sums

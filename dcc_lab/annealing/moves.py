@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dcc_core import Instance, Ints, Unsigned, _Factory, _splitmix, _u
+from dcc_core import Instance, Ints, Unsigned, _Clock, _Factory, _splitmix, _u
 from dcc_lab.annealing.compiling import called, inlined
 from dcc_lab.annealing.limits import Limits
 from dcc_lab.annealing.plan import NOW, Index, Plan, put, take
@@ -53,10 +53,10 @@ def _step(state: Unsigned) -> int:
 
 
 @inlined
-def _row_at(plan: Plan, ends: Ints, line: int, day: float) -> int:
+def _row_at(plan: Plan, clock: _Clock, line: int, day: float) -> int:
     """The row of the lot that a line is working on at a time, or the row after its last."""
     row = plan.begin[line]
-    while row < plan.stop[NOW, line] and ends[_u(row), 0] < day:
+    while row < plan.stop[NOW, line] and clock[_u(row + 1), 0].finish < day:
         row += 1
     return row
 
@@ -132,8 +132,8 @@ def _rebalance(
 
 
 @inlined
-def propose(factory: _Factory, limits: Limits, plan: Plan, index: Index, ends: Ints, dice: Dice) -> bool:
-    """Put a random move on trial. `ends` holds the nominal finishing day of the lot in each row."""
+def propose(factory: _Factory, limits: Limits, plan: Plan, index: Index, clock: _Clock, dice: Dice) -> bool:
+    """Put a random move on trial, aimed by the nominal finishing days in `clock`."""
     state = dice.state
     kind, order = dice.kinds[_below(state, len(dice.kinds))], _below(state, len(index.lots))
     lot = _below(state, index.lots[order])
@@ -156,10 +156,10 @@ def propose(factory: _Factory, limits: Limits, plan: Plan, index: Index, ends: I
         )
     else:
         other = limits.able[product, _below(state, limits.choices[product])]
-        end = ends[row, 0]
-        length = end - (ends[row - 1, 0] if row > plan.begin[line] else 0)
+        end = clock[row + 1, 0].finish
+        length = end - (clock[row, 0].finish if row > plan.begin[line] else 0)
         day = factory.due[order] if uniform(state) < 0.3 else end
-        place = _row_at(plan, ends, other, day - length * uniform(state) + 0.5)
+        place = _row_at(plan, clock, other, day - length * uniform(state) + 0.5)
         if uniform(state) < 0.15:
             place += _step(state) * (1 if uniform(state) < 0.5 else -1)
     if other == line or not plan.begin[other] <= place <= plan.stop[NOW, other]:

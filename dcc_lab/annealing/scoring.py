@@ -51,6 +51,12 @@ def _top(plan: Plan, batch: int, side: int) -> int:
 
 
 @inlined
+def _copy(clock: _Clock, source: int, target: int, scenario: int) -> None:
+    old, new = clock[_u(source), scenario], clock[_u(target), scenario]
+    new.day, new.used, new.skill, new.finish = old.day, old.used, old.skill, old.finish
+
+
+@inlined
 def list_moved(plan: Plan, index: Index, scores: Scores) -> None:
     """List the orders that the trial may move, and bring each one's unchanged lots to the front."""
     for k in range(1, scores.moved[0] + 1):
@@ -79,7 +85,7 @@ def simulate_trial(
     """Whether the trial ends in time, and its change in earliness and in tardiness summed over a batch."""
     width, low = (BATCH, 1 + BATCH * (batch - 1)) if batch else (1, 0)
     days = factory.minutes.shape[1] if batch else scores.reach
-    day, used, skill, ends, output = scores.clock
+    clock = scores.clock
     now, trial = _top(plan, batch, NOW), _top(plan, batch, TRIAL)
     before, after = scores.finish[NOW, batch], scores.finish[TRIAL, batch]
     scores.work[0] += width
@@ -89,29 +95,25 @@ def simulate_trial(
         for s in range(width):
             last = 0
             for lot in range(scores.kept[order]):
-                last = max(last, ends[_u(now + index.rows[order, lot]), s])
+                last = max(last, clock[_u(now + index.rows[order, lot] + 1), s].finish)
             after[order, s] = last
 
     for k in range(1, plan.touched[0] + 1):
         line = plan.touched[k]
         begin, first, stop = plan.begin[line], plan.first[line], plan.stop[TRIAL, line]
-        source, target, top = _u(now + first), _u(trial + first), trial + begin
         for s in range(width):
-            day[target, s], used[target, s], skill[target, s] = (
-                day[source, s],
-                used[source, s],
-                skill[source, s],
-            )
-        clock = _Clock(day[top:], used[top:], skill[top:], ends[top:], output)
+            _copy(clock, now + first, trial + first, s)
         orders, pieces = plan.order[TRIAL, begin:stop], plan.pieces[TRIAL, begin:stop]
         minutes = scores.minutes[line, low : low + width]
-        if not _work_line(factory, line, orders, pieces, first - begin, minutes, days, clock):
+        if not _work_line(
+            factory, line, orders, pieces, first - begin, minutes, days, clock[trial + begin :]
+        ):
             return False, 0.0, 0.0
-        scores.work[1] += width * (stop - first + np.int64(day[trial + stop, 0] - day[target, 0]) // 16)
+        scores.work[1] += width * (stop - first + np.int64(clock[trial + stop, 0].day) // 32)
         for row in range(first, stop):
             order = _u(plan.order[TRIAL, _u(row)])
             for s in range(width):
-                after[order, s] = max(after[order, s], ends[_u(trial + row), s])
+                after[order, s] = max(after[order, s], clock[_u(trial + row + 1), s].finish)
 
     earliness, tardiness = 0.0, 0.0
     for k in range(1, scores.moved[0] + 1):
@@ -137,8 +139,8 @@ def _blurred(gap: float, variance: float) -> float:
 @inlined
 def _later(scores: Scores, moment: float, row: int) -> float:
     """Roughly the mean of the later of a moment and the end of the lot in a row of the clock."""
-    used = scores.clock.used[_u(row + 1), 0]
-    end = scores.clock.finish[_u(row), 0] - (1 - used if used > 0 else 0.0)
+    lot = scores.clock[_u(row + 1), 0]
+    end = lot.finish - (1 - lot.used if lot.used > 0 else 0.0)
     if moment < 0:
         return end
     return (moment + end + _blurred(moment - end, scores.variance * (moment + end))) / 2
@@ -179,7 +181,6 @@ def foretell(factory: _Factory, plan: Plan, index: Index, scores: Scores) -> tup
 @inlined
 def adopt(plan: Plan, index: Index, scores: Scores, batches: int) -> None:
     """Make the trial the current plan."""
-    day, used, skill, ends, _ = scores.clock
     for k in range(1, scores.moved[0] + 1):
         order = _u(scores.moved[k])
         index.lots[order], scores.moment[NOW, order] = scores.kept[order], scores.moment[TRIAL, order]
@@ -197,10 +198,8 @@ def adopt(plan: Plan, index: Index, scores: Scores, batches: int) -> None:
             index.lots[order] += 1
         for batch in range(1 + batches):
             for row in range(first, stop + 1):
-                to, of = _u(_top(plan, batch, NOW) + row), _u(_top(plan, batch, TRIAL) + row)
-                for s in range(BATCH):
-                    day[to, s], used[to, s] = day[of, s], used[of, s]
-                    skill[to, s], ends[to, s] = skill[of, s], ends[of, s]
+                for s in range(BATCH if batch else 1):
+                    _copy(scores.clock, _top(plan, batch, TRIAL) + row, _top(plan, batch, NOW) + row, s)
 
 
 @kernel

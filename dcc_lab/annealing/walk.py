@@ -102,7 +102,7 @@ def walk(
             break
         proposed += 1
         scores.work[1] += 1
-        if not (len(merges) or propose(factory, limits, plan, index, scores.clock.finish, dice)):
+        if not (len(merges) or propose(factory, limits, plan, index, scores.clock, dice)):
             continue
         list_moved(plan, index, scores)
         f1, f2, e1, e2 = level[0], level[1], level[2], level[3]
