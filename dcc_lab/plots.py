@@ -1,0 +1,97 @@
+"""The project's one plotting style, and the plots that many notebooks share."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib as mpl
+import matplotlib.pyplot as plt
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+from numpy.typing import ArrayLike
+
+from dcc_core import Instance, Schedule, simulate
+from dcc_lab.names import LOOKS
+
+__all__ = ["front", "gantt", "use_style"]
+
+WIDTH = 7.2  # inches: a journal's two columns
+FILLS = ("#77AADD", "#EE8866", "#EEDD88", "#44BB99", "#FFAABB", "#99DDFF", "#BBCC33", "#DDDDDD")
+HIGH, WEAK = "#B58FC2", "#C7E4BC"
+GREY = "#666666"
+
+
+def use_style() -> None:
+    """Switch matplotlib to the project's style."""
+    mpl.rcParams.update(
+        {
+            "figure.figsize": (WIDTH, 3.4),
+            "figure.dpi": 100,
+            "figure.constrained_layout.use": True,
+            "font.size": 9,
+            "axes.titlesize": 9.5,
+            "axes.spines.top": False,
+            "axes.spines.right": False,
+            "axes.axisbelow": True,
+            "grid.color": "#E5E5E5",
+            "legend.frameon": False,
+            "lines.linewidth": 1.3,
+            "lines.markersize": 4.5,
+        }
+    )
+
+
+def look(algorithm: str) -> dict[str, Any]:
+    """An algorithm's colour, marker and label, as keywords for `ax.plot`."""
+    name, colour, marker = LOOKS[algorithm]
+    return {"label": name, "color": colour, "marker": marker}
+
+
+def label_objectives(ax: Axes) -> None:
+    ax.set(xlabel="total earliness (days)", ylabel="total tardiness (days)")
+    ax.grid(True)
+
+
+def front(objectives: ArrayLike, algorithm: str = "dcc-idvca", ax: Axes | None = None, **style: Any) -> Axes:
+    """A front or an attainment surface, as a staircase."""
+    ax = ax or plt.subplots()[1]
+    points = np.reshape(objectives, (-1, 2))
+    ax.plot(*points.T, drawstyle="steps-post", **look(algorithm) | style)
+    label_objectives(ax)
+    return ax
+
+
+def _literal(names: Sequence[str]) -> list[str]:
+    return [name.replace("$", r"\$") for name in names]  # or matplotlib would read them as formulas
+
+
+def gantt(instance: Instance, schedule: Schedule, ax: Axes | None = None) -> Axes:
+    """A schedule in the nominal scenario. A lot is hatched from the end of its order's due day."""
+    rows = len(instance.lines)
+    ax = ax or plt.subplots(figsize=(WIDTH, 1.3 + 0.36 * rows))[1]
+    spans = simulate(instance, schedule).lot_span
+    lots = [(line, order) for line, lots in enumerate(schedule) for order, _ in lots]
+    orders, end = _literal(instance.orders), spans.max()
+    for (line, order), (start, stop) in zip(lots, spans, strict=True):
+        fill = FILLS[instance.product[order] % len(FILLS)]
+        ax.barh(line, stop - start, 0.7, start, color=fill, edgecolor="white")
+        if stop > (late := max(start, instance.due[order])):
+            ax.barh(line + 0.26, stop - late, 0.18, late, fill=False, hatch="//////", linewidth=0)
+        if (stop - start) / end > 0.011 * len(instance.orders[order]):
+            ax.text((start + stop) / 2, line, orders[order], ha="center", va="center", size=7)
+    # Day d runs from d - 1 to d, and is labelled at its middle.
+    days = [day for day in MaxNLocator(integer=True).tick_values(1, end) if 1 <= day <= np.ceil(end)]
+    ax.set_xticks(np.subtract(days, 0.5), [f"{day:.0f}" for day in days])
+    ax.set_yticks(range(rows), _literal(instance.lines))
+    ax.set(xlabel="day", xlim=(0, np.ceil(end)), ylim=(rows - 0.5, -0.5))
+    keys: list[Patch | Line2D] = [Patch(fill=False, hatch="//////", linewidth=0)]
+    names = ["past due"]
+    if len(instance.products) <= len(FILLS):
+        keys, names = (
+            [*(Patch(color=c) for c in FILLS[: len(instance.products)]), *keys],
+            [*_literal(instance.products), *names],
+        )
+    ax.legend(keys, names, loc="lower left", bbox_to_anchor=(0, 1), ncols=5, borderaxespad=0.2)
+    return ax

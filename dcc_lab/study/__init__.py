@@ -1,0 +1,1 @@
+"""The paper's experiments: which runs they need, running them, and what they show."""

@@ -1,0 +1,125 @@
+"""The paper's result figures. Each function returns the figure and the numbers that it plots."""
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import seaborn as sns
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
+
+from dcc_lab import indicators, plots
+from dcc_lab.names import title
+from dcc_lab.study.experiments import EXPONENTS, SIZES, read_front
+
+__all__ = ["effects", "heat_map", "profiles", "surfaces"]
+
+Plotted = tuple[Figure, pd.DataFrame]
+VERDICT_LOOKS = {
+    "holds": ("#0077BB", "o"),
+    "no difference found": (plots.GREY, "s"),
+    "reversed": ("#CC3311", "v"),
+}
+
+
+def shared_legend(figure: Figure, ax: Axes, columns: int = 5) -> None:
+    figure.legend(*ax.get_legend_handles_labels(), loc="outside lower center", ncols=columns)
+
+
+def _heading(runs: pd.DataFrame) -> str:
+    return f"{title(runs['case'].iloc[0])}, {runs['run'].nunique()} runs"
+
+
+def surfaces(runs: pd.DataFrame) -> Plotted:
+    """Figures 3, 4, 6 and 8: median attainment surfaces, in a panel for each budget."""
+    budgets = runs["budget"].unique()
+    shape, size = ((1, 1), (4.8, 3.8)) if len(budgets) == 1 else ((2, 3), (plots.WIDTH, 5.4))
+    figure, axes = plt.subplots(*shape, figsize=size, sharex=True, sharey=True, squeeze=False)
+    rows = []
+    for ax, budget in zip(axes.flat, budgets, strict=True):
+        for method, own in runs[runs["budget"] == budget].groupby("method", sort=False):
+            surface = indicators.attainment_surface([read_front(text) for text in own["front"]])
+            plots.front(surface, method, ax, markevery=0.1, markersize=4)
+            rows += [(method, budget, *point) for point in surface]
+        ax.set_title(f"{budget:,} evaluations")
+        ax.label_outer()
+    axes[0, 0].set(xlim=(0, None), ylim=(0, None))
+    if len(budgets) > 1 and rows:  # on a linear axis, one rival's long tail would flatten all the rest
+        axes[0, 0].set_yscale("symlog", linthresh=1)
+        axes[0, 0].set_ylim(0.8 * min(row[-1] for row in rows), None)
+        axes[0, 0].yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axes[0, 0].yaxis.set_major_formatter("{x:g}")
+    figure.suptitle(f"Median attainment surfaces: {_heading(runs)}")
+    shared_legend(figure, axes[0, 0])
+    return figure, pd.DataFrame(rows, columns=["method", "budget", "earliness", "tardiness"])
+
+
+def profiles(runs: pd.DataFrame) -> Plotted:
+    """Figures 5 and 7: mean HV and IGD by budget, with bars of one standard deviation."""
+    numbers = runs.groupby(["method", "budget"], sort=False).agg(
+        hv_mean=("hv", "mean"),
+        hv_sd=("hv", "std"),
+        igd_mean=("igd", "mean"),
+        igd_sd=("igd", "std"),
+        empty_fronts=("front", lambda fronts: (fronts == "").sum()),
+    )
+    numbers, budgets = numbers.reset_index(), runs["budget"].unique() / 1e5
+    figure, axes = plt.subplots(1, 2, figsize=(plots.WIDTH, 3.6))
+    labels = {"hv": "HV (higher is better)", "igd": "IGD in days (lower is better)"}
+    for ax, (measure, label) in zip(axes, labels.items(), strict=True):
+        for k, (method, own) in enumerate(numbers.groupby("method", sort=False)):
+            apart = (k - 2) * 0.012 * np.ptp(budgets)  # so that the bars do not hide each other
+            mean, sd = own[f"{measure}_mean"], own[f"{measure}_sd"]
+            ax.errorbar(budgets + apart, mean, sd, capsize=2, elinewidth=0.8, **plots.look(method))
+        ax.set(xlabel="evaluations (100,000s)", ylabel=label, xticks=budgets)
+        ax.grid(True)
+    axes[1].set_ylim(bottom=0)
+    figure.suptitle(f"Convergence: {_heading(runs)}; mean and standard deviation")
+    shared_legend(figure, axes[0])
+    return figure, numbers
+
+
+def heat_map(table: pd.DataFrame) -> Figure:
+    """Table 6 as a picture, with each mean's standard deviation below it."""
+    mean, sd = (table[column].to_numpy().reshape(len(EXPONENTS), len(SIZES)) for column in ("mean", "sd"))
+    figure, ax = plt.subplots(figsize=(plots.WIDTH, 2.9))
+    sns.heatmap(
+        mean,
+        annot=np.vectorize(lambda m, s: f"{m:.1f}\n({s:.1f})")(mean, sd),
+        fmt="",
+        cmap="cividis_r",
+        linewidths=1,
+        xticklabels=[str(sizes) for sizes in SIZES],
+        yticklabels=[f"{a:g}" for a in EXPONENTS],
+        cbar_kws={"label": "mean IGD in days"},
+        ax=ax,
+    )
+    ax.set(
+        xlabel="group sizes (ON, EN)",
+        ylabel="exponent a",
+        title="Mean IGD (SD) at 40 orders; lower is better",
+    )
+    ax.tick_params(axis="y", rotation=0)
+    return figure
+
+
+def effects(claims: pd.DataFrame) -> Figure:
+    """Every measured claim's effect with its interval, in a panel for each kind of effect."""
+    measured = claims[claims["low"].notna()]
+    panels = list(measured.groupby("effect_is", sort=False))
+    heights = [len(rows) + 1 for _, rows in panels]
+    figure, axes = plt.subplots(
+        len(panels), figsize=(plots.WIDTH, 1.6 + 0.21 * sum(heights)), height_ratios=heights, squeeze=False
+    )
+    for ax, (kind, rows) in zip(axes[:, 0], panels, strict=True):
+        for y, row in enumerate(rows.itertuples()):
+            colour, marker = VERDICT_LOOKS[row.verdict]
+            ax.plot([row.low, row.high], [y, y], color=colour)
+            ax.plot(row.effect, y, marker, color=colour)
+        ax.axvline(rows["neutral"].iloc[0], color="black", linewidth=0.8)
+        ax.set_yticks(range(len(rows)), rows["short"] + ", " + rows["case"].map(title))
+        ax.set(xlabel=f"{kind}\n(with 95% interval)", ylim=(len(rows) - 0.4, -0.6))
+        ax.grid(True)
+    keys = [plt.Line2D([], [], color=colour, marker=marker) for colour, marker in VERDICT_LOOKS.values()]
+    figure.legend(keys, list(VERDICT_LOOKS), loc="outside upper right", ncols=3)
+    return figure

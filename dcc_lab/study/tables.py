@@ -1,0 +1,130 @@
+"""The paper's tables, from the per-run tables."""
+
+import numpy as np
+import pandas as pd
+
+from dcc_lab import stats
+from dcc_lab.names import title
+from dcc_lab.study import protocol
+from dcc_lab.study.experiments import EXPONENTS, SIZES, setting_label
+
+__all__ = ["accuracy", "comparison", "cost", "readable", "sensitivity"]
+
+MEASURES = {"igd": -1, "hv": 1}  # the sign that makes larger better
+DIGITS = {"igd": 1, "hv": 4}
+
+
+def scores(runs: pd.DataFrame, method: str, measure: str) -> np.ndarray:
+    """A method's values, larger being better."""
+    return MEASURES.get(measure, 1) * runs.loc[runs["method"] == method, measure].to_numpy(float)
+
+
+def _beats(first: np.ndarray, second: np.ndarray) -> bool:
+    return stats.rank_sum(first, second) < stats.ALPHA and stats.superiority(first, second).value > 0.5
+
+
+def comparison(runs: pd.DataFrame, against: str = "dcc-idvca") -> pd.DataFrame:
+    """Each method's IGD and HV, and its tests against one method. Holm's family is the table."""
+    rows = []
+    for case, of_case in runs.groupby("case", sort=False):
+        methods = of_case["method"].unique()
+        for measure in MEASURES:
+            samples = {method: scores(of_case, method, measure) for method in methods}
+            for method, sample in samples.items():
+                own = of_case[of_case["method"] == method]
+                row = {"case": case, "measure": measure, "method": method}
+                row |= {"mean": own[measure].mean(), "sd": own[measure].std()}
+                row["best"] = all(_beats(sample, samples[other]) for other in methods if other != method)
+                row["empty_fronts"] = (own["front"] == "").sum()
+                if method != against:
+                    row["p"] = stats.rank_sum(samples[against], sample)
+                    row["superiority"] = stats.superiority(samples[against], sample).value
+                rows.append(row)
+    table = pd.DataFrame(rows)
+    tested = table["p"].notna()
+    table.loc[tested, "p_holm"] = stats.holm(table.loc[tested, "p"])
+    return table
+
+
+def _spread(mean: float, sd: float, digits: int) -> str:
+    return "none" if np.isnan(mean) else f"{mean:.{digits}f} ({sd:.{digits}f})"
+
+
+def _optional(values: pd.Series, form: str) -> list[str]:
+    return ["" if np.isnan(value) else format(value, form) for value in values]
+
+
+def readable(table: pd.DataFrame) -> pd.DataFrame:
+    """A comparison as it is printed. A star marks an entry that is significantly better than all others."""
+    return pd.DataFrame(
+        {
+            "Case": table["case"].map(title),
+            "Measure": table["measure"].str.upper(),
+            "Method": table["method"].map(title),
+            "Mean (SD)": [
+                _spread(row.mean, row.sd, DIGITS[row.measure]) + " *" * row.best for row in table.itertuples()
+            ],
+            "p": _optional(table["p"], ".2g"),
+            "Holm p": _optional(table["p_holm"], ".2g"),
+            "P(DCC/IDVCA wins)": _optional(table["superiority"], ".2f"),
+            "Empty fronts": table["empty_fronts"],
+        }
+    )
+
+
+def comparison_note(runs: pd.DataFrame) -> str:
+    budgets = " and ".join(f"{budget:,}" for budget in runs["budget"].unique())
+    note = (
+        f"{runs['run'].nunique()} runs at {budgets} evaluations. Lower IGD and higher HV are better. "
+        "A star marks an entry that beats every other (two-sided rank-sum test at 0.05). "
+        "An empty front has HV 0, and no IGD: it ranks worst, and is left out of that mean."
+    )
+    for case in runs.loc[~runs["reference_within_bound"], "case"].unique():
+        note += (
+            f" At {title(case)} no point is within {protocol.IGD_DAYS} days an order, so IGD uses them all."
+        )
+    return note
+
+
+def accuracy(runs: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Table 3, as numbers and as printed."""
+    columns = {
+        "high": "High genes classed high",
+        "weak": "Weak genes classed weak",
+        "mean": "Mean of the two",
+    }
+    table = runs.groupby(["case", "method"], sort=False)[list(columns)].agg(["mean", "std"])
+    shown = {
+        heading: [_spread(100 * mean, 100 * sd, 1) for mean, sd in table[column].to_numpy()]
+        for column, heading in columns.items()
+    }
+    table.columns = [f"{column}_{statistic}".replace("_std", "_sd") for column, statistic in table.columns]
+    table = table.reset_index()
+    return table, pd.DataFrame(
+        {"Case": table["case"].map(title), "Method": table["method"].map(title)} | shown
+    )
+
+
+def cost(runs: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Table 4, as numbers and as printed."""
+    columns = {
+        "classification": "FE spent only on classifying",
+        "random_stage": "FE of the random stage",
+        "classifications_made": "Classifications made",
+    }
+    table = runs.groupby(["case", "method"], sort=False)[list(columns)].mean().reset_index()
+    shown = {heading: table[column].map("{:,.0f}".format) for column, heading in columns.items()}
+    return table, pd.DataFrame(
+        {"Case": table["case"].map(title), "Method": table["method"].map(title)} | shown
+    )
+
+
+def sensitivity(runs: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Table 6, as numbers and as printed. Each setting is tested against the paper's."""
+    table = comparison(runs, against=setting_label(1.2, 8, 10))
+    table = table[table["measure"] == "igd"].reset_index(drop=True)
+    tested = table["p"].notna()
+    table.loc[tested, "p_holm"] = stats.holm(table.loc[tested, "p"])
+    cells = dict(zip(table["method"], readable(table)["Mean (SD)"], strict=True))
+    shown = {f"a = {a:g}": [cells[setting_label(a, *sizes)] for sizes in SIZES] for a in EXPONENTS}
+    return table, pd.DataFrame({"(ON, EN)": [str(sizes) for sizes in SIZES]} | shown)

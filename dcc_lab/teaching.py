@@ -1,0 +1,171 @@
+"""The tutorial's brute force and pictures, Figures 1 and 2 among them."""
+
+from itertools import permutations, product
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap, LogNorm
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from dcc_core import Floats, Instance, OrderScheduling, Result, Simulation, dcc_groups
+from dcc_lab import plots
+
+__all__ = [
+    "contribution_map",
+    "cycle_figure",
+    "encoding_figure",
+    "every_encoding",
+    "noise_figure",
+    "order_table",
+]
+
+SHARES = (0.2, 0.4, 0.6, 0.8)
+PARTS = ("lines", "share", "key")
+
+
+def order_table(book: Instance) -> pd.DataFrame:
+    """The orders of a book."""
+    columns = {"quantity": book.quantity, "minutes_per_piece": book.minutes_per_piece, "due": book.due}
+    return pd.DataFrame({"product": np.take(book.products, book.product)} | columns, index=book.orders)
+
+
+def every_encoding(book: Instance) -> Floats:
+    """Genes for every schedule that the encoding can express, some more than once."""
+    n, m = len(book.orders), len(book.lines)
+    if n > 4 or (4 * m * m) ** n > 100_000:
+        raise ValueError(f"{n} orders on {m} lines are too many to enumerate")
+    options = []
+    for able in (book.efficiency.T[book.product] > 0).sum(axis=1):
+        picks = (np.arange(able) + 0.5) / able
+        options.append([(a, b, s) for a, b in product(picks, picks) for s in ([0] if a == b else SHARES)])
+    choices = np.array(list(product(*options)))
+    fixed = np.hstack([choices[:, :, :2].reshape(len(choices), -1), choices[:, :, 2]])
+    return np.vstack(
+        [np.hstack([fixed, np.tile(keys, (len(fixed), 1))]) for keys in permutations(np.arange(n) / n)]
+    )
+
+
+def encoding_figure(problem: OrderScheduling, genes: Floats) -> tuple[Figure, pd.DataFrame]:
+    """Figure 2: a row of genes, what each one picks, and the schedule that results."""
+    book, n = problem.instance, len(problem.instance.orders)
+    owner = np.concatenate([np.repeat(range(n), 2), range(n), range(n)])
+    able = [np.compress(book.efficiency[:, p] > 0, book.lines) for p in book.product]
+    options = [able[i] for i in owner[: 2 * n]] + [np.array(SHARES)] * n
+    picks = [str(o[min(int(gene * len(o)), len(o) - 1)]) for o, gene in zip(options, genes, strict=False)]
+    picks += [f"no. {place + 1}" for place in np.argsort(np.argsort(genes[3 * n :], kind="stable"))]
+    part = np.repeat(PARTS, [2 * n, n, n])
+    numbers = pd.DataFrame(
+        {"part": part, "order": np.take(book.orders, owner), "gene": genes, "picks": picks}
+    )
+
+    figure, (top, bottom) = plt.subplots(2, figsize=(plots.WIDTH, 3.6), height_ratios=[1.15, 1])
+    for i, row in enumerate(numbers.itertuples()):
+        top.barh(0, 1, 0.9, i, color=plots.WEAK if row.part == "share" else plots.HIGH, edgecolor="white")
+        for y, text in (1, row.order), (0, f"{row.gene:.2f}"), (-1, row.picks):
+            top.text(i + 0.5, y, text, ha="center", va="center")
+    for x, text in (
+        (n, "two lines an order"),
+        (2.5 * n, "first line's share"),
+        (3.5 * n, "place in the queue"),
+    ):
+        top.text(x, 1.9, text, ha="center", va="center", weight="bold")
+    top.vlines([2 * n, 3 * n], -1.4, 2.2, color="black", linewidth=0.8)
+    top.set(
+        xlim=(0, 4 * n),
+        ylim=(-1.6, 2.3),
+        xticks=[],
+        yticks=[1, 0, -1],
+        yticklabels=["order", "gene", "picks"],
+    )
+    top.spines[:].set_visible(False)
+    top.tick_params(length=0)
+    _class_legend(figure, "the paper's label: ")
+    plots.gantt(book, problem.decode(genes), bottom)
+    return figure, numbers
+
+
+def _class_legend(figure: Figure, prefix: str = "") -> None:
+    keys = [Patch(color=plots.HIGH), Patch(color=plots.WEAK)]
+    labels = [f"{prefix}highly robustness-related", "weakly robustness-related"]
+    figure.legend(keys, labels, loc="outside upper center", ncols=2)
+
+
+def cycle_figure(
+    result: Result, cycle: int, size: int, eta: float, exponent: float = 1.2
+) -> tuple[Figure, pd.DataFrame]:
+    """Figure 1: how cycle number `cycle` of a run, with groups of `size`, classed and grouped the genes."""
+    _, contribution, archive, high = result.history[cycle - 1]
+    high_groups, weak_groups = dcc_groups(contribution, high, size)
+    genes, steps = np.arange(len(high)), [*high_groups, *weak_groups]
+    numbers = pd.DataFrame(
+        {"gene": genes, "W": contribution, "threshold": eta * (archive - high) ** exponent}
+    )
+    numbers = numbers.assign(high=high, step=0, W_after=result.history[cycle].contribution)
+    colours = np.where(high, plots.HIGH, plots.WEAK)
+
+    figure, (classed, grouped, updated) = plt.subplots(3, figsize=(plots.WIDTH, 6), sharey=True)
+    classed.bar(genes, contribution, color=colours)
+    classed.hlines(numbers["threshold"], genes - 0.5, genes + 0.5, color="black", label="threshold")
+    classed.set(title="1. IDVCA: a gene is high where W passes its threshold (black)", xlabel="gene")
+
+    order = np.concatenate([*weak_groups, *high_groups])
+    grouped.bar(genes, contribution[order], color=colours[order])
+    updated.bar(genes, numbers["W_after"].to_numpy()[order], color="#BBBBBB")
+    for step, group in enumerate(steps, 1):
+        numbers.loc[group, "step"] = step
+        places = np.flatnonzero(np.isin(order, group))
+        kind = "high" if step <= len(high_groups) else "weak"
+        where = {"transform": grouped.get_xaxis_transform(), "ha": "center", "va": "top"}
+        grouped.text(places.mean(), 0.98, f"step {step}: {kind}", **where)
+        for ax in grouped, updated:
+            ax.axvline(places[0] - 0.5, color=plots.GREY, linewidth=0.6)
+    grouped.set_title(f"2. DCC: sort by W, cut into groups of {size}, and step each, the high ones first")
+    updated.set_title("3. ECR: the change that a step made in f_eff gives its genes their next W")
+    for ax, shown in (classed, genes), (grouped, order), (updated, order):
+        ax.set_xticks(genes, shown, size=7)
+        ax.set(xlabel="gene", ylabel="W (days)", xlim=(-0.5, len(genes) - 0.5))
+    classed.set_ylim(0, 1.2 * numbers[["W", "threshold", "W_after"]].max(axis=None))
+    _class_legend(figure)
+    return figure, numbers
+
+
+def noise_figure(simulation: Simulation) -> Figure:
+    """How often each total came about in the noisy scenarios."""
+    figure, axes = plt.subplots(1, 2, figsize=(plots.WIDTH, 2.5), sharey=True)
+    for ax, totals, name in zip(axes, simulation.objectives.T, ("earliness", "tardiness"), strict=True):
+        values, counts = np.unique(totals[1:], return_counts=True)
+        ax.bar(values, counts / counts.sum(), color="#BBBBBB")
+        ax.axvline(totals[0], color="black", label="nominal, f")
+        ax.axvline(totals[1:].mean(), color="black", linestyle="--", label="mean, f_eff")
+        ax.set(xlabel=f"total {name} (days)")
+        ax.locator_params(axis="x", integer=True)
+    axes[0].set_ylabel("share of scenarios")
+    axes[1].legend()
+    return figure
+
+
+def contribution_map(result: Result) -> Figure:
+    """W, and the classes that it led to, for each gene and cycle of a run on an order book."""
+    contribution = np.array([cycle.contribution for cycle in result.history])
+    cycles, n = len(contribution), contribution.shape[1] // 4
+    extent = (-0.5, 4 * n - 0.5, cycles + 0.5, 0.5)
+    figure, axes = plt.subplots(2, figsize=(plots.WIDTH, 5.2), sharex=True)
+    style = {"aspect": "auto", "extent": extent, "interpolation": "nearest"}
+    image = axes[0].imshow(np.maximum(contribution, 0.1), norm=LogNorm(), cmap="cividis", **style)
+    figure.colorbar(image, ax=axes[0], label="W (days)")
+    classes = ListedColormap([plots.WEAK, plots.HIGH])
+    image = axes[1].imshow([cycle.high for cycle in result.history], cmap=classes, vmin=0, vmax=1, **style)
+    figure.colorbar(image, ax=axes[1], ticks=[0.25, 0.75]).set_ticklabels(["weak", "high"])
+    for ax in axes:
+        _mark_parts(ax, n)
+    axes[1].set_xticks([n, 2.5 * n, 3.5 * n], ["line genes", "share genes", "key genes"])
+    return figure
+
+
+def _mark_parts(ax: Axes, n: int) -> None:
+    for edge in 2 * n, 3 * n:
+        ax.axvline(edge - 0.5, color="black", linewidth=1)
+    ax.set_ylabel("cycle")
