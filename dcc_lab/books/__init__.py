@@ -1,8 +1,19 @@
 """Order books: reading them as people save them, and writing clean ones. See docs/book-format.md."""
 
 from .cells import escape_cell
+from .lots import read_lots
 from .problems import BookError
 from .reading import Book, load_book, read_book
+from .template import write_template
 from .writing import write_book
 
-__all__ = ["Book", "BookError", "escape_cell", "load_book", "read_book", "write_book"]
+__all__ = [
+    "Book",
+    "BookError",
+    "escape_cell",
+    "load_book",
+    "read_book",
+    "read_lots",
+    "write_book",
+    "write_template",
+]
