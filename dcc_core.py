@@ -961,7 +961,7 @@ class Settings:
     exponent: float = 1.2  # a
     high_selection: str = "violation"  # or "deviation", "constrained-sort"
     weak_selection: str = "pareto-sort"  # or "constrained-sort"
-    pairing: str = "rank"  # or "position"
+    pairing: str = "rank"  # or "position", "always-rank"
     dvc_members: int = 4  # SN
     dvc_copies: int = 5  # PN
     dvc_repeats: int | None = None  # TN; by default 14 up to 160 genes, and 19 beyond
@@ -989,7 +989,7 @@ class Settings:
         for name, readings in (
             ("high_selection", ("violation", "deviation", "constrained-sort")),
             ("weak_selection", ("pareto-sort", "constrained-sort")),
-            ("pairing", ("rank", "position")),
+            ("pairing", ("rank", "position", "always-rank")),
         ):
             value = getattr(self, name)
             _require(value in readings, f"{name} must be one of {', '.join(readings)}, not {value!r}")
@@ -1139,12 +1139,15 @@ def _best(pool: Population, count: int) -> Population:
 
 def _select(parents: Population, trials: Population, rule: str, pairing: str) -> Population:
     """The next population, by one of the rules named in `Settings`."""
-    if rule == "deviation":
-        return parents.replace(trials.deviation < parents.deviation, trials)
-    if rule == "violation":
-        no_worse = (trials.objectives <= parents.objectives).all(axis=1)
-        tie = trials.violation == parents.violation
-        return parents.replace((trials.violation < parents.violation) | (tie & no_worse), trials)
+    if rule in ("violation", "deviation"):  # each trial meets its own target
+        if rule == "deviation":
+            wins = trials.deviation < parents.deviation
+        else:
+            no_worse = (trials.objectives <= parents.objectives).all(axis=1)
+            tie = trials.violation == parents.violation
+            wins = (trials.violation < parents.violation) | (tie & no_worse)
+        winners = parents.replace(wins, trials)
+        return _best(winners, winners.size) if pairing == "always-rank" else winners
     pool, size = parents.join(trials), parents.size
     kept = survivors(pool.objectives, pool.violation if rule == "constrained-sort" else None, size)
     if pairing == "position":  # a surviving parent stays put, and trials fill the places left
