@@ -35,6 +35,7 @@ SHARE = Kind(
 SKILL = Kind("a share above 0, such as 0.85 or 85%", lambda x: 0 < x <= MOST_SHARE, share=True)
 
 _OTHER = {".": ",", ",": "."}
+_PLAIN_SIGNS = str.maketrans("\u2212\uff0d\uff0e\uff0c", "--.,")  # the minus sign, and full-width forms
 _NOTHING = re.compile(r"[-\u2013\u2014]+|n/?a|none|null", re.IGNORECASE)
 _UNIT = re.compile(r"\s*(%|pcs?\.?|pieces|units|mins?\.?|minutes|days?)$", re.IGNORECASE)
 
@@ -54,7 +55,7 @@ def readings(text: str) -> dict[str, float]:
     >>> readings("1.234"), readings("1.234,5")
     ({'.': 1.234, ',': 1234.0}, {',': 1234.5})
     """
-    bare = _UNIT.sub("", text[:100].lstrip("'").replace("\u2212", "-"))
+    bare = _UNIT.sub("", text[:100].lstrip("'").translate(_PLAIN_SIGNS))
     found = {}
     for decimal, pattern in _PATTERNS.items():
         if len(text) <= 100 and pattern.fullmatch(bare):

@@ -14,6 +14,9 @@ from .problems import Log, counted, listed, quoted
 _TOTAL = r"((grand|sub)[ -]?)?totals?|sum|summe|gesamt|totale|totaal|toplam|tổng( cộng)?|итого|合计|总计|合計"
 _IS_TOTAL = re.compile(rf"\W*({_TOTAL})\W*")
 _SAYS_TOTAL = re.compile(rf"\W*({_TOTAL})\b.*|.*\b({_TOTAL})\W*")
+_UNIT = re.compile(
+    r"[(\[]?(-+|%|pcs?|pieces|units?|min(ute)?s?(/\w+)?|days?|date|text|name|no|id|[dmy./-]{6,})\.?[)\]]?"
+)
 _HEADER_WITHIN = 200  # rows that hold something
 
 
@@ -189,6 +192,8 @@ def _other_row(table: Table, row: Row, used: list[int], total: float, *, footer:
         return "remarks"
     if sum(texts.get(c) == fold(table.header[c]) for c in table.columns.values()) >= 2:
         return "a repeated header"
+    if not table.rows and all(map(_UNIT.fullmatch, texts.values())):
+        return "units"
 
     labels = {column for column, text in texts.items() if _SAYS_TOTAL.fullmatch(text)}
     plain_labels = {column for column in labels if _IS_TOTAL.fullmatch(texts[column])}
