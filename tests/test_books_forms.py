@@ -181,7 +181,7 @@ def test_calendar_overrides_days_off_which_last_ten_years(load):
 
 
 def test_learning_is_linear_between_points_and_flat_outside(load):
-    book = load(learning="product,day,efficiency\n*,4,100\n*,2,50\nCoat,1,80\n").instance
+    book = load(learning="product,day,efficiency\n*,4,100\n*,2,50\nCoat,1,80\nTotal,7,230\n").instance
     assert book.learning.tolist() == [[0.5, 0.5, 0.75, 1], [0.8] * 4]
 
 
@@ -216,6 +216,7 @@ REFUSED = [
     ({"orders": orders(quantity=["1e11"])}, "over ten years"),
     ({"orders": orders(order=["A", "A"])}, "repeats row 2"),
     ({"orders": ORDERS + "Total Sports,coat,5,5,\n"}, "row 4, column E"),
+    ({"orders": ORDERS + "\nRush: A,coat,,,5\n"}, "row 5, column C"),
     ({"orders": ORDERS + "\nX1,coat,,5,5\n"}, "row 5, column C"),
     ({"orders": ORDERS.replace("1200", "1,200")}, "row 2, column F.*quotation"),
     ({"orders": ORDERS.replace("007", '"007')}, "never closed"),

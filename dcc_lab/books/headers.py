@@ -73,7 +73,7 @@ LEARNING = Layout(
     "learning",
     required={"day": "Days, Day No | Experience", "efficiency": "Eff"},
     optional={"product": _PRODUCT},
-    keys=("day",),
+    keys=("product", "day"),
     amount="efficiency",
 )
 CALENDAR = Layout(

@@ -131,7 +131,10 @@ def _find_tables(sheets: Mapping[str, Sheet], chosen: Chosen, log: Log) -> dict[
     # Lines come last, as the other tables tell which of their columns are products.
     for layout in sorted(BOOK, key=lambda layout: layout is LINES):
         sheet = sheets.get(layout.name)
-        if sheet is None or (not sheet.rows and layout.name not in most):
+        if sheet is None:
+            continue
+        if not sheet.rows and layout.name not in most:
+            log.note(sheet.place, "empty, so not used")
             continue
         products = _products_named(tables) if layout is LINES else ()
         if table := find_table(sheet, layout, chosen.headers(layout), log, products):

@@ -61,7 +61,8 @@ class Table:
     def note_columns(self, also_used: Collection[int] = ()) -> None:
         titles = {role: self.header[column] for role, column in self.columns.items()}
         matched = [role if title == role else f"{role} = {quoted(title)}" for role, title in titles.items()]
-        self.note(f"header in row {self.header_row}; columns {', '.join(matched)}")
+        rows = counted(len(self.rows), "row")
+        self.note(f"header in row {self.header_row}, {rows} read; columns {', '.join(matched)}")
         used = {*self.columns.values(), *also_used}
         unused = {squeeze(title): title for column, title in self.header.items() if column not in used}
         if unused:
@@ -212,12 +213,11 @@ def _other_row(table: Table, row: Row, used: list[int], total: float, *, footer:
     if _figure(table, row) is None and not any(isinstance(cell, Unreadable) for cell in row.values()):
         first = texts[min(row)]
         prose = len(row) == 1 and (len(first.split()) > 1 or not re.search(r"\d", first))
-        sparse = len(filled) <= max(len(layout.required) - 2, 1)
+        sparse = len(filled) <= max(len(layout.required) - 2, 1) and "due" not in filled
+        remark = re.match(r"[^\d]+:(\s|$)|# |\* |// |[-=_]{3}", first)
         if (prose and layout.name in ("orders", "lines")) or (footer and sparse):
             return "remarks"
-        if re.match(r"[^\d]+:(\s|$)|# |\* |// |[-=_]{3}", first) or (
-            len(row) == 1 and len(first.split()) > 3
-        ):
+        if (remark and "due" not in filled) or (len(row) == 1 and len(first.split()) > 3):
             return "remarks"
     return None
 
