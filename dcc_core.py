@@ -187,7 +187,7 @@ Schedule = Sequence[Sequence[Lot]]  # for each line, its lots in the order they 
 # tests/plain.py states the same model one day at a time, and is the place to read first.
 # Here time is counted in each line's own working days from 0, so days off cost nothing.
 
-_BLOCK = 6  # days worked between two tests for "is the lot done?"
+_BLOCK = 5  # days worked between two tests for "is the lot done?"
 _TOLERANCE = 1e-9
 _MOST_LINE_DAYS = 2**24
 
@@ -899,13 +899,13 @@ def _sbx(parents: Floats, rng: Generator, index: float) -> Floats:
             coins = coins >> 1 if i % 32 else _below(2**32, rng)
             crossed[count] = i
             count += _u(coins & 1)
-        for i in crossed[:count]:
+        for gene in crossed[:count]:
             u = 4 * rng.random() - 2  # its sign says which child lands nearer the mother
             base = min(abs(u), 1) / min(2 - abs(u) + 1e-30, 1)
             beta = math.copysign(np.float32(base) ** np.float32(1 / (index + 1)), u)
-            middle = (parents[mother, i] + parents[father, i]) / 2
-            reach = beta * (parents[mother, i] - parents[father, i]) / 2
-            children[mother, i], children[father, i] = _clip(middle + reach), _clip(middle - reach)
+            middle = (parents[mother, gene] + parents[father, gene]) / 2
+            reach = beta * (parents[mother, gene] - parents[father, gene]) / 2
+            children[mother, gene], children[father, gene] = _clip(middle + reach), _clip(middle - reach)
     return children
 
 

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 import joblib
 import pandas as pd
 
-from dcc_lab.study import claims, notebooks
+from dcc_lab.audit.questions import all_trials
+from dcc_lab.study import claims, notebooks, readme
 from dcc_lab.study.experiments import all_experiments
-from dcc_lab.study.outputs import markdown
-from dcc_lab.study.places import FIGURES, ROOT, write_whole
+from dcc_lab.study.places import FIGURES, write_whole
 from dcc_lab.study.protocol import Study
 from dcc_lab.study.provenance import provenance
 
@@ -41,6 +41,7 @@ TARGETS = {
     "table5": Target(["05"], ["table5"]),
     "table6": Target(["06"], ["table6"]),
     "claims": Target(["07"], EXPERIMENTS),
+    "audit": Target(["08"], []),
 }
 
 
@@ -53,12 +54,13 @@ def build(name: str, parameters: Mapping[str, Any]) -> None:
             notebooks.check_parameters(path, parameters)
     study = Study(**{f.name: parameters[f.name] for f in fields(Study) if f.name in parameters})
     own = ({"cases": target.case} if target.case else {}) | dict(parameters)
-    if study.folder.resolve() == FIGURES and not study.is_full:
+    if study.folder == FIGURES and not study.is_full:
         raise ValueError("figures/ holds the full protocol alone: choose another output_dir")
     study.folder.mkdir(parents=True, exist_ok=True)
 
     experiments = all_experiments(study)
-    study.compute(job for experiment in target.experiments for job in experiments[experiment].jobs)
+    jobs = [job for experiment in target.experiments for job in experiments[experiment].jobs]
+    study.compute(all_trials(study) if name == "audit" else jobs)
 
     # The notebooks write to a scratch folder, so that a failure leaves the old outputs whole.
     print(f"Running notebook{'s' * (len(paths) > 1)} {', '.join(paths)}", flush=True)
@@ -72,29 +74,14 @@ def build(name: str, parameters: Mapping[str, Any]) -> None:
             if name == "figures" or re.match(rf"{name}[_.]", file.name):
                 write_whole(study.folder / file.name, file.read_bytes())
 
-    if name == "figures":
-        write_whole(study.folder / "provenance.json", provenance(study))
+    if name in ("figures", "audit"):
+        record = "provenance.json" if name == "figures" else "audit_provenance.json"
+        write_whole(study.folder / record, provenance(study))
         for path, text in zip(paths.values(), texts, strict=True):
             write_whole(path if study.folder == FIGURES else study.folder / path.name, text)
-    if "07" in paths:
-        _report_claims(study)
-    print(f"Wrote {name} to {study.folder}")
-
-
-def readme_claims(folder: Path) -> str:
-    return markdown(claims.short_form(pd.read_csv(folder / "claims.csv")))
-
-
-def with_block(text: str, name: str, block: str) -> str:
-    """A document with new text between its two comments for the generated block `name`."""
-    start, end = f"<!-- generated: {name} -->\n", f"<!-- end: {name} -->"
-    return text[: text.index(start) + len(start)] + block + text[text.index(end) :]
-
-
-def _report_claims(study: Study) -> None:
     if study.folder == FIGURES:
-        readme = ROOT / "README.md"
-        write_whole(readme, with_block(readme.read_text(encoding="utf-8"), "claims", readme_claims(FIGURES)))
-    elif (FIGURES / "claims.csv").exists():
+        write_whole(readme.PATH, readme.refreshed())
+    elif "07" in paths and (FIGURES / "claims.csv").exists():
         changes = claims.changed(*(pd.read_csv(folder / "claims.csv") for folder in (FIGURES, study.folder)))
         print(f"Verdicts that differ from figures/claims.csv: {len(changes) or 'none'}", *changes, sep="\n  ")
+    print(f"Wrote {name} to {study.folder}")

@@ -62,7 +62,7 @@ class Study:
     def folder(self) -> Path:
         """Where tables and figures go."""
         if self.output_dir:
-            return ROOT / Path(self.output_dir).expanduser()
+            return (ROOT / Path(self.output_dir).expanduser()).resolve()
         parts = [("runs", self.runs, RUNS), ("seed", self.seed, SEED), ("scale", self.budget_scale, 1)]
         name = "-".join(f"{name}-{value}" for name, value, default in parts if value != default)
         return BUILD / name if name else FIGURES

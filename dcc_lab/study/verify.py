@@ -33,7 +33,7 @@ def _sample(jobs: list[Job], seed: int) -> list[Job]:
 
 def _differences(name: str, saved: Mapping[str, Any], fresh: Mapping[str, Any]) -> Iterator[str]:
     for column, value in fresh.items():
-        old = saved.get(column)
+        old: Any = saved.get(column)
         numbers = isinstance(value, float) and isinstance(old, float | int)
         if not (np.isclose(old, value, rtol=1e-9, atol=0, equal_nan=True) if numbers else old == value):
             place = ", ".join(f"{key} {fresh[key]}" for key in ("case", "method", "budget", "run"))

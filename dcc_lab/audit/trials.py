@@ -1,0 +1,105 @@
+"""One run of the audit: a search, and then its plans in scenarios that the search never saw."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, ClassVar
+
+import numpy as np
+
+from dcc_core import (
+    Algorithm,
+    Bools,
+    Floats,
+    Ints,
+    Lot,
+    OrderScheduling,
+    Run,
+    dcc_groups,
+    dcc_idvca,
+    simulate,
+    solve,
+)
+from dcc_lab import annealing
+from dcc_lab.study.cache import Arrays
+from dcc_lab.study.jobs import Job
+
+__all__: list[str] = []
+
+FRESH_SCENARIOS = 2000
+
+
+def relabelled(labels: str, weak_genes: Bools) -> Algorithm:
+    """DCC/IDVCA with its classes dealt out at random, or replaced by the paper's true ones."""
+
+    def algorithm(run: Run) -> Iterator[None]:
+        def grouping(contribution: Floats, high: Bools, size: int) -> tuple[list[Ints], list[Ints]]:
+            if labels == "shuffled":  # as many weak groups as IDVCA asks for, of genes drawn by lot
+                return dcc_groups(run.rng.permutation(contribution), high, size)
+            # DCC reads the classes off the order of W, so the weak genes must sort first.
+            places = np.argsort(np.lexsort((contribution, ~weak_genes)))
+            return dcc_groups(places.astype(float), ~weak_genes, size)
+
+        return dcc_idvca(run, grouping)
+
+    return algorithm
+
+
+@dataclass(frozen=True)
+class Trial(Job):
+    """A job with more to vary. With these defaults it is the very run of the paper's tables."""
+
+    samples: int = 5
+    labels: str = ""  # "shuffled" or "true", for DCC/IDVCA
+    robustness: str = "type2"  # for the annealer
+    correlation: float = 0.0  # of the noise that the search plans for
+    checks: tuple[float, ...] = (0.0,)  # the correlations under which its plans are then scored
+
+    sources: ClassVar[tuple[Path, ...]] = (
+        *Job.sources,
+        Path(__file__),
+        *sorted(Path(annealing.__file__).parent.glob("*.py")),
+    )
+
+    def identity(self) -> list[Any]:
+        names = ("samples", "labels", "robustness", "correlation")
+        changed = [
+            (name, getattr(self, name)) for name in names if getattr(self, name) != getattr(Trial, name)
+        ]
+        return super().identity() + changed
+
+    def compute(self) -> Arrays:
+        schedules, genes = self._search()
+        nominal, expected = np.empty((len(schedules), 2)), np.empty((len(self.checks), len(schedules), 2))
+        for k, schedule in enumerate(schedules):
+            nominal[k] = simulate(self.instance, schedule).objectives[0]
+            for c, correlation in enumerate(self.checks):
+                fresh = simulate(
+                    self.instance,
+                    schedule,
+                    scenarios=FRESH_SCENARIOS,
+                    correlation=correlation,
+                    seed=self.seed + 1,
+                )
+                expected[c, k] = fresh.objectives[1:].mean(axis=0)
+        return {"nominal": nominal, "expected": expected, "genes": genes}
+
+    def _search(self) -> tuple[list[list[list[Lot]]], Floats]:
+        if self.algorithm == "anneal":
+            found = annealing.anneal(
+                self.instance,
+                seed=self.seed,
+                evaluations=self.evaluations,
+                robustness=self.robustness,
+                correlation=self.correlation,
+                paper_limits=True,
+            )
+            if found.interrupted:  # half a run must not reach the cache
+                raise KeyboardInterrupt
+            return found.schedules, np.empty((0, 0))
+        problem = OrderScheduling(self.instance, samples=self.samples, correlation=self.correlation)
+        algorithm = relabelled(self.labels, problem.weak_genes) if self.labels else self.algorithm
+        result = solve(
+            problem, algorithm, evaluations=self.evaluations, seed=self.seed, settings=self.settings
+        )
+        return [problem.decode(row) for row in result.genes], result.genes

@@ -1,0 +1,28 @@
+# For conda users: conda env create -f environment.yml
+# The ranges are pyproject.toml's. For the exact versions behind figures/, see requirements.txt.
+name: dcc-idvca
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - charset-normalizer>=3.3
+  - defusedxml>=0.7
+  - ipykernel>=6.29
+  - jinja2>=3.1
+  - joblib>=1.4
+  - jupyterlab>=4.2
+  - matplotlib>=3.9
+  - nbformat>=5.10
+  - numba>=0.61
+  - numpy>=2.0
+  - openpyxl>=3.1,<3.2
+  - pandas>=2.2
+  - papermill>=2.6
+  - python-dateutil>=2.9
+  - scipy>=1.13
+  - seaborn>=0.13
+  - tqdm>=4.66
+  - pip
+  - pip:
+      - moocore>=0.3.2
+      - -e .
