@@ -80,28 +80,21 @@ class Bench:
     def lots(self) -> Lots:
         return current_lots(self.plan, self.index)
 
-    def walk(self, goal: Goal, until: int, merges: Ints = NO_MERGES) -> int:
+    def walk(self, goal: Goal, until: int, merges: Ints = NO_MERGES) -> None:
         state = self.factory, self.limits, self.plan, self.index, self.scores, self.dice
-        return walk(*state, goal, self.level, self._finds, merges, until)
+        walk(*state, goal, self.level, self._finds, merges, until)
 
-    def tidy(self, goal: Goal, until: int) -> None:
-        """Merge lots of the current plan for as long as that harms neither objective."""
-        lots, rows = self.index.lots, self.index.rows
-        merged = True
-        while merged:
-            merged = False
-            for order in np.flatnonzero(lots > 1):
-                while (count := lots[order]) > 1:
-                    self.walk(goal, until, rows[order, np.argwhere(~np.eye(count, dtype=bool))].copy())
-                    if lots[order] == count:
-                        break
-                    merged = True
+    def merge(self, order: int, goal: Goal, until: int) -> bool:
+        """Make the first merger of two of an order's lots that harms neither objective, if there is one."""
+        count = self.index.lots[order]
+        self.walk(goal, until, self.index.rows[order, np.argwhere(~np.eye(count, dtype=bool))].copy())
+        return bool(self.index.lots[order] < count)
 
     def clear_finds(self, front: Floats) -> None:
         self._finds = Finds(np.vstack([np.full((FINDS, 2), np.inf), front]), *self._found)
 
-    def finds(self, weights: Floats) -> list[tuple[Floats, Lots]]:
-        """The plans kept since `clear_finds`, best first, each with its estimated objectives."""
+    def finds(self, weights: Floats) -> list[Lots]:
+        """The plans kept since `clear_finds`, best first."""
         points, lots, sizes = self._finds
         rows = sorted(np.flatnonzero(points[:FINDS, 0] < np.inf), key=lambda row: points[row] @ weights)
-        return [(points[row], lots[row, :, : sizes[row]].copy()) for row in rows]
+        return [lots[row, :, : sizes[row]].copy() for row in rows]

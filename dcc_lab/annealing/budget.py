@@ -24,7 +24,15 @@ class Budget:
         self.evaluations = ENDLESS if evaluations is None else min(int(evaluations), ENDLESS)
         self.seconds = math.inf if seconds is None else float(seconds)
         self.work = np.zeros(2, np.int64)  # see Scores.work
-        self.began = time.perf_counter()
+        self.start()
+
+    def start(self) -> None:
+        self._began = time.perf_counter()
+        self.start_pace()
+
+    def start_pace(self) -> None:
+        """Judge the pace from now on, since setting up tells little about it."""
+        self._paced = time.perf_counter(), self.spent
 
     @property
     def spent(self) -> int:
@@ -36,11 +44,19 @@ class Budget:
 
     def share(self) -> float:
         """How much of the budget is gone, from 0 to 1."""
-        return min(max(self.spent / self.evaluations, (time.perf_counter() - self.began) / self.seconds), 1.0)
+        return min(
+            max(self.spent / self.evaluations, (time.perf_counter() - self._began) / self.seconds), 1.0
+        )
+
+    def overdue(self) -> bool:
+        """Whether even the last check, which may run a little past the time, must stop."""
+        return time.perf_counter() - self._began > 1.04 * self.seconds
 
     def count_at(self, share: float) -> int:
         """The count of evaluations that a share of the budget stands for, at the pace so far."""
         count = share * self.evaluations
         if self.seconds < math.inf:
-            count = min(count, self.spent * share * self.seconds / (time.perf_counter() - self.began))
+            now, (then, spent) = time.perf_counter(), self._paced
+            pace = (self.spent - spent + 100) / (now - then + 1e-4)
+            count = min(count, self.spent + pace * (self._began + share * self.seconds - now))
         return min(math.ceil(count), self.evaluations)

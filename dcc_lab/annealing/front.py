@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from dcc_core import Floats, crowding
+from dcc_core import Floats
 from dcc_lab.annealing.bench import Bench
 from dcc_lab.annealing.budget import Budget
 from dcc_lab.annealing.plan import Lots
@@ -13,13 +13,13 @@ from dcc_lab.annealing.scoring import BATCH
 from dcc_lab.annealing.walk import ROUNDING, Goal
 
 SURE = 2.75  # standard errors by which a deviation must lie below eta
-AUDIT = 2000  # a plan should hold on any sample of this many scenarios, not just in the limit
-MOST_SCENARIOS = 1024
+AUDIT = 2000  # a plan should hold on a sample of this many scenarios too, not just in the limit
+LEAST_SCENARIOS, MOST_SCENARIOS = 128, 1024  # behind a plan that passes
 SIGNS = np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]]).T  # |a| + |b| is the largest of these sums
 
 
 class Front:
-    """Plans of which none dominates another, by rising earliness.
+    """At most `size` plans of which none dominates another, by rising earliness.
 
     With `eta`, objectives are nominal and each plan has passed a test of its deviation on fresh
     scenarios. Without, they are means over one set of scenarios that the search never walks on.
@@ -28,7 +28,7 @@ class Front:
     def __init__(self, bench: Bench, budget: Budget, eta: float | None, size: int) -> None:
         self.bench, self.budget, self.eta, self.size = bench, budget, eta, size
         self.entries: list[tuple[Floats, Lots]] = []
-        self.closest: tuple[float, Lots] | None = None  # the least deviation measured, and its plan
+        self.least_deviation = math.inf
         self._seen: set[bytes] = set()
 
     @property
@@ -41,38 +41,36 @@ class Front:
     def best(self, weights: Floats) -> Lots:
         return self.entries[int(np.argmin(self.points @ weights))][1]
 
-    def offer(self, lots: Lots) -> bool | None:
-        """Tidy a plan, check it and archive it. Returns whether it held, or None if it was not tested."""
-        bench = self.bench
-        first = bench.batches if self.eta is None else min(bench.batches, 8)
-        if self.budget.left <= BATCH * first or not self._is_first_sight(lots):
-            return None
-        if self.eta is not None:
-            bench.redraw(first)
-        nominal, noisy = bench.load(lots, first)
-        if not bench.limits.fifths and lots.shape[1] > len(bench.index.lots):
-            allowed = math.inf if self.eta is None else float(abs(bench.level[2:] - nominal).sum())
-            goal = Goal(batches=first, nominal=self.eta is not None, allowed=allowed)
-            bench.tidy(goal, self.budget.count_at(1.0) - BATCH * first - 1)
-            if bench.index.lots.sum() < lots.shape[1]:
-                lots = bench.lots()
-                if not self._is_first_sight(lots):
-                    return None
-                if self.eta is not None:
-                    bench.redraw(first)
-                nominal, noisy = bench.load(lots, first)
+    def sample(self, lots: Lots, batches: int) -> Floats:
+        """A plan's objectives in each of some noisy scenarios, which under type II are always fresh."""
+        batches = min(batches, self.bench.batches)
+        if self.eta is not None and batches:
+            self.bench.redraw(batches)
+        return self.bench.load(lots, batches)[1]
 
-        point, holds = nominal, True
-        if len(noisy) and self.eta is None:
-            point = noisy.mean(axis=0)
-        elif len(noisy) and self.eta is not None:
+    def offer(self, lots: Lots, again: bool = False) -> None:
+        """Rid a plan of idle splits, check it, and archive it if it holds and is not dominated."""
+        bench = self.bench
+        batches = bench.batches if self.eta is None else min(bench.batches, 8)
+        if self.budget.left <= BATCH * batches or not (self._is_first_sight(lots) or again):
+            return
+        noisy = self.sample(lots, batches)
+        if self._tidy(batches):
+            lots = bench.lots()
+            if not (self._is_first_sight(lots) or again):
+                return
+            noisy = self.sample(lots, batches)
+
+        nominal, holds = bench.level[:2].copy(), True
+        point = bench.level[2:].copy() if self.eta is None else nominal
+        if batches and self.eta is not None:
+            if self.covers(point):
+                return
             holds, noisy = self._test(lots, nominal, noisy, self.eta)
-        deviation = float(abs((noisy - nominal).mean(axis=0)).sum()) if len(noisy) else 0.0
-        if self.closest is None or deviation < self.closest[0]:
-            self.closest = deviation, lots
-        if holds:
+        deviation = float(abs((noisy - nominal).mean(axis=0)).sum()) if batches else 0.0
+        self.least_deviation = min(self.least_deviation, deviation)
+        if holds and not self.covers(point):
             self._add(point, lots)
-        return holds
 
     def _is_first_sight(self, lots: Lots) -> bool:
         """A plan gets one test only: given enough of them, any borderline plan would pass one."""
@@ -81,31 +79,45 @@ class Front:
         self._seen.add(key)
         return new
 
+    def _tidy(self, batches: int) -> bool:
+        """Merge lots of the plan on the bench for as long as that harms nothing. True if any were."""
+        bench, budget, lots = self.bench, self.budget, self.bench.index.lots
+        if bench.limits.fifths and batches:  # the paper has no such rule, and it costs evaluations
+            return False
+        deviation = float(abs(bench.level[2:] - bench.level[:2]).sum())
+        goal = Goal(batches=batches, nominal=self.eta is not None)
+        if self.eta is not None:
+            goal = goal._replace(allowed=deviation)
+        until, began, before = budget.evaluations - BATCH * batches - 1, lots.sum(), math.inf
+        while lots.sum() < before:
+            before = lots.sum()
+            for order in np.flatnonzero(lots > 1).tolist():
+                while lots[order] > 1 and not budget.overdue() and bench.merge(order, goal, until):
+                    pass
+        return bool(lots.sum() < began)
+
     def _test(self, lots: Lots, nominal: Floats, noisy: Floats, eta: float) -> tuple[bool, Floats]:
         """Draw fresh scenarios until the deviation is surely within eta, or unlikely to prove so."""
         while True:
             sums, count = (noisy - nominal) @ SIGNS, len(noisy)
             pairs = (sums[::2] + sums[1::2]) / 2  # a scenario and its mirror image are one draw
-            mean, error = pairs.mean(axis=0), pairs.var(axis=0, ddof=1) / len(pairs)
+            mean, ours = pairs.mean(axis=0), pairs.var(axis=0, ddof=1) / len(pairs)
             theirs = sums.var(axis=0) / AUDIT
-            batches = min(self.bench.batches, max(count // (2 * BATCH), 8), (self.budget.left - 1) // BATCH)
-            last = count >= MOST_SCENARIOS or batches < 1 or self.budget.share() >= 1
-            if count >= 128 and (mean + SURE * np.sqrt(error + theirs) <= eta + ROUNDING).all():
+            if count >= LEAST_SCENARIOS and (mean + SURE * np.sqrt(ours + theirs) <= eta + ROUNDING).all():
                 return True, noisy
-            at_best = SURE * np.sqrt(error * count / MOST_SCENARIOS + theirs) - 0.5 * np.sqrt(error)
-            if last or (mean + at_best > eta + ROUNDING).any():
+            at_best = mean - 0.5 * np.sqrt(ours) + SURE * np.sqrt(ours * count / MOST_SCENARIOS + theirs)
+            batches = min(max(count // (2 * BATCH), 8), (self.budget.left - 1) // BATCH)
+            spent = count >= MOST_SCENARIOS or batches < 1 or self.budget.overdue()
+            if spent or (at_best > eta + ROUNDING).any():
                 return False, noisy
-            self.bench.redraw(batches)
-            noisy = np.vstack([noisy, self.bench.load(lots, batches)[1]])
+            noisy = np.vstack([noisy, self.sample(lots, batches)])
 
     def _add(self, point: Floats, lots: Lots) -> None:
-        if self.covers(point):
-            return
         entries = [entry for entry in self.entries if (entry[0] < point - ROUNDING).any()]
         entries = sorted([*entries, (point, lots)], key=lambda entry: entry[0][0])
-        if len(entries) > self.size:
-            points = np.array([point for point, _ in entries])
-            room = crowding(points, np.zeros(len(points), np.int64))
-            room[points.sum(axis=1).argmin()] = np.inf
-            del entries[room.argmin()]
+        if len(entries) > self.size:  # drop the plan that adds least area, but never an end or the knee
+            f1, f2 = np.array([point for point, _ in entries]).T
+            area = np.r_[np.inf, np.diff(f1)[1:] * -np.diff(f2)[:-1], np.inf]
+            area[np.argmin(f1 + f2)] = np.inf
+            del entries[area.argmin()]
         self.entries = entries  # in one step, so that Ctrl-C never finds it half changed

@@ -129,11 +129,10 @@ def simulate_trial(
 
 @inlined
 def _blurred(gap: float, variance: float) -> float:
-    """Roughly the mean of |gap + noise|: a parabola that joins the two arms of |gap|."""
-    least = 2 / math.pi * variance  # squared
-    if gap * gap >= 4 * least:
-        return abs(gap)
-    return (least + gap * gap / 4) / math.sqrt(least)
+    """Close to the mean of |gap + normal noise|: a quartic joins the two arms of |gap|."""
+    least = math.sqrt(2 / math.pi * variance) + 1e-12
+    near = max(1 - abs(gap) / (4 * least), 0.0)
+    return abs(gap) + least * (near * near) * (near * near)
 
 
 @inlined

@@ -12,8 +12,10 @@ from dcc_lab.annealing.moves import Dice, merge, propose, uniform
 from dcc_lab.annealing.plan import NOW, TRIAL, Index, Plan, forget, store_trial
 from dcc_lab.annealing.scoring import BATCH, Scores, adopt, foretell, list_moved, simulate_trial
 
-SLICE = 200_000  # work between two returns to Python, which alone can hear Ctrl-C: about 10 ms
+SLICE = 100_000  # work between two returns to Python, which alone can hear Ctrl-C: some 20 ms
 ROUNDING = 1e-9
+TRUST = 8.0  # the guess from the nominal scenario weighs as much as this many noisy ones
+DOUBT = 0.3  # how far behind a trial may be, in units of that guess's error, and stay in the race
 
 
 class Goal(NamedTuple):
@@ -28,9 +30,7 @@ class Goal(NamedTuple):
     allowed: float = math.inf  # the deviation above which a plan is penalised and not kept
     penalty: float = 0.0  # for each unit of deviation above that
     collect: bool = False  # whether to keep the plans that would improve the front
-    mix: float = 1.0
-    doubt: float = 0.4
-    trust: float = 4.0
+    expectation: float = 1.0  # 1 walks on the expected objectives, 0 on the nominal ones
 
 
 class Finds(NamedTuple):
@@ -44,7 +44,7 @@ class Finds(NamedTuple):
 @inlined
 def _energy(goal: Goal, f1: float, f2: float, e1: float, e2: float) -> float:
     excess = max(abs(e1 - f1) + abs(e2 - f2) - goal.allowed, 0.0)
-    e1, e2 = f1 + goal.mix * (e1 - f1), f2 + goal.mix * (e2 - f2)
+    e1, e2 = f1 + goal.expectation * (e1 - f1), f2 + goal.expectation * (e2 - f2)
     return goal.earliness * e1 + goal.tardiness * e2 + goal.penalty * excess
 
 
@@ -84,12 +84,12 @@ def walk(
     finds: Finds,
     merges: Ints,
     until: int,
-) -> int:
+) -> None:
     """Walk until the count of evaluations nears `until`, or for one slice of time.
 
     `level` follows the current plan's nominal and expected objectives. Given `merges`, pairs of
     rows, it tries those instead of random moves, and stops at the first that harms neither
-    objective. Returns how many moves it proposed before it stopped.
+    objective.
     """
     pause, proposed = scores.work[1] + SLICE, 0
     while scores.work[0] + BATCH * goal.batches < until:
@@ -112,7 +112,7 @@ def walk(
 
         # The race: a trial goes on to the next batch only while it may yet be accepted or kept.
         sum1, sum2, doubt, accepted, kept = 0.0, 0.0, 0.0, False, False
-        trust = goal.trust if not len(merges) else 1e-12
+        trust = 1e-12 if len(merges) else TRUST  # a merger answers to the scenarios alone
         for batch in range(1 + goal.batches):
             fits, change1, change2 = simulate_trial(factory, plan, index, scores, batch)
             if not fits:
@@ -125,12 +125,12 @@ def walk(
                 change1, change2 = trust * change1, trust * change2
             sum1, sum2, seen = sum1 + change1, sum2 + change2, trust + BATCH * batch
             e1, e2 = level[2] + sum1 / seen, level[3] + sum2 / seen
-            margin = goal.doubt * doubt * math.sqrt(1 / (1 + batch) - 1 / (1 + goal.batches))
+            margin = DOUBT * doubt * math.sqrt(1 / (1 + batch) - 1 / (1 + goal.batches))
             g1, g2 = (f1, f2) if goal.nominal else (e1, e2)
             excess = abs(e1 - f1) + abs(e2 - f2) - goal.allowed
             if len(merges):
                 was1, was2 = (level[0], level[1]) if goal.nominal else (level[2], level[3])
-                accepted = max(g1 - was1, g2 - was2, excess) <= 4 * margin + ROUNDING
+                accepted = max(g1 - was1, g2 - was2, excess) <= 2 * margin + ROUNDING
             else:
                 accepted = _energy(goal, f1, f2, e1, e2) <= bar + margin * (1 + goal.penalty)
                 kept = goal.collect and excess <= margin + ROUNDING and _is_new(finds.points, g1, g2)
@@ -145,4 +145,3 @@ def walk(
             if len(merges):
                 break
     forget(plan)
-    return proposed

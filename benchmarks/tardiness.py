@@ -1,0 +1,207 @@
+"""Total tardiness on identical machines: the annealer beside CP-SAT, each on one core for the same time.
+
+    python benchmarks/tardiness.py tanaka_araki_n20.csv --jobs 2
+
+The file holds the instances and proven optima of S. Tanaka and M. Araki, Int. J. Production Economics
+113 (2008) 446-458, with the columns m, optimum, p and d (both space-separated). Larger and weighted
+instances are drawn by the same rule, and their optima are proven here by a time-indexed integer program.
+"""
+
+import argparse
+import csv
+from collections.abc import Sequence
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from ortools.sat.python import cp_model
+from scipy import optimize, sparse
+
+from dcc_core import Instance, Ints
+from dcc_lab.annealing import anneal, due_date_plan
+
+LEVELS = (0.2, 0.4, 0.6, 0.8, 1.0)  # of the tardiness factor and of the range of due days
+FAMILIES = ((20, True), (30, False), (30, True), (50, False), (50, True))  # jobs, and whether weighted
+
+
+class Case(NamedTuple):
+    family: str
+    machines: int
+    length: Ints
+    due: Ints
+    weight: Ints
+    optimum: int | None = None
+
+
+class Outcome(NamedTuple):
+    annealer: int
+    cp_sat: int
+    optimum: int | None  # None where no proof was reached
+
+
+def read_sample(path: Path, count: int, seed: int) -> list[Case]:
+    with path.open(newline="", encoding="utf-8") as file:
+        rows = list(csv.DictReader(file))
+    cases = []
+    for k in np.random.Generator(np.random.PCG64(seed)).permutation(len(rows))[:count]:
+        length, due = (np.array(rows[k][column].split(), np.int64) for column in "pd")
+        ones = np.ones_like(due)
+        cases.append(
+            Case("Tanaka-Araki, 20 jobs", int(rows[k]["m"]), length, due, ones, int(rows[k]["optimum"]))
+        )
+    return cases
+
+
+def draw_cases(count: int, seed: int) -> list[Case]:
+    """`count` cases of each family, by Fisher's rule."""
+    cases = []
+    for jobs, weighted in FAMILIES:
+        rng = np.random.Generator(np.random.PCG64([seed, jobs, weighted]))
+        for _ in range(count):
+            machines, (factor, spread) = int(rng.integers(2, 11)), rng.choice(LEVELS, 2)
+            length = rng.integers(1, 101, jobs)
+            due = length.sum() / machines * (1 - factor + spread * rng.uniform(-0.5, 0.5, jobs))
+            weight = rng.integers(1, 11 if weighted else 2, jobs)
+            family = f"{'weighted' if weighted else 'unweighted'}, {jobs} jobs"
+            cases.append(Case(family, machines, length, np.maximum(due, 0).astype(np.int64), weight))
+    return cases
+
+
+def as_book(case: Case) -> Instance:
+    return Instance(
+        orders=tuple(f"J{j}" for j in range(len(case.due))),
+        lines=tuple(f"M{k}" for k in range(case.machines)),
+        products=("job",),
+        product=0,
+        quantity=case.length,
+        minutes_per_piece=1,
+        due=case.due,
+        minutes_per_day=1,
+        earliness_weight=0,
+        tardiness_weight=case.weight,
+    )
+
+
+def starts_of(case: Case, schedule: Sequence[Sequence[tuple[int, int]]]) -> Ints:
+    starts = np.full(len(case.due), -1)
+    for lots in schedule:
+        jobs = [job for job, _ in lots]
+        starts[jobs] = np.cumsum(case.length[jobs]) - case.length[jobs]
+    if starts.min() < 0 or len(schedule) != case.machines:
+        raise ValueError("the schedule does not fit the case")
+    return starts
+
+
+def tardiness(case: Case, starts: Ints) -> int:
+    """By plain sums, so that neither solver marks its own work."""
+    return int(case.weight @ np.maximum(starts + case.length - case.due, 0))
+
+
+def latest_starts(case: Case) -> Ints:
+    """Some optimal schedule starts each job by then: a machine would otherwise be free earlier."""
+    return (case.length.sum() - case.length) // case.machines
+
+
+def by_annealing(case: Case, seconds: float, seed: int) -> int:
+    result = anneal(as_book(case), seed=seed, seconds=seconds, gamma=0, max_lots=1)
+    return tardiness(case, starts_of(case, result.schedules[0]))
+
+
+def by_cp_sat(case: Case, seconds: float, seed: int) -> int:
+    """One cumulative resource, so the machines have no symmetry, and the annealer's start as a hint."""
+    hint, latest = starts_of(case, due_date_plan(as_book(case), 1)), latest_starts(case)
+    model, starts, spans, costs = cp_model.CpModel(), [], [], []
+    for j, (length, due) in enumerate(zip(case.length.tolist(), case.due.tolist(), strict=True)):
+        start = model.new_int_var(0, int(latest[j]), f"start{j}")
+        late = model.new_int_var(0, max(int(latest[j]) + length - due, 0), f"late{j}")
+        model.add(late >= start + length - due)
+        model.add_hint(start, int(hint[j]))
+        model.add_hint(late, max(int(hint[j]) + length - due, 0))
+        starts.append(start)
+        spans.append(model.new_fixed_size_interval_var(start, length, f"job{j}"))
+        costs.append(int(case.weight[j]) * late)
+    model.add_cumulative(spans, [1] * len(spans), case.machines)
+    model.minimize(sum(costs))
+    solver = cp_model.CpSolver()
+    solver.parameters.max_time_in_seconds, solver.parameters.random_seed = seconds, seed
+    solver.parameters.num_workers = 1
+    if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        return tardiness(case, hint)
+    return min(tardiness(case, hint), tardiness(case, np.array([solver.value(start) for start in starts])))
+
+
+def prove(case: Case, best: int, seconds: float) -> int | None:
+    """The optimum, from a flow of machines through time, or None if `seconds` do not settle it."""
+    if best == 0:
+        return 0
+    latest, n = latest_starts(case), len(case.due)
+    job, start = np.repeat(np.arange(n), latest + 1), np.concatenate([np.arange(t + 1) for t in latest])
+    end, arcs, times = start + case.length[job], np.arange(len(job)), int((latest + case.length).max()) + 1
+    cost = case.weight[job] * np.maximum(end - case.due[job], 0)
+    entries = np.repeat([1, 1, -1], len(job)), (np.r_[job, n + start, n + end], np.tile(arcs, 3))
+    matrix = sparse.csc_array(entries, shape=(n + times, len(job)))
+    most = np.r_[np.ones(n), case.machines, np.zeros(times - 1)]  # no more jobs start than have just ended
+    options = {"time_limit": seconds}
+    relaxed = optimize.linprog(
+        cost,
+        matrix[n:],
+        most[n:],
+        matrix[:n],
+        most[:n],
+        method="highs-ipm",
+        options=options | {"presolve": False},
+    )
+    if not relaxed.success:
+        return None
+    if relaxed.fun > best - 1 + 1e-4:
+        return best
+    # Only starts whose reduced cost fits in the gap can be part of a better schedule.
+    useful = relaxed.fun + relaxed.lower.marginals <= best - 1 + 1e-4
+    rows = optimize.LinearConstraint(matrix[:, useful], np.r_[np.ones(n), np.full(times, -np.inf)], most)
+    exact = optimize.milp(cost[useful], constraints=rows, integrality=1, options=options | {"mip_rel_gap": 0})
+    if exact.success:
+        return min(round(exact.fun), best)
+    return best if exact.status == 2 or (exact.mip_dual_bound or 0) > best - 1 + 1e-4 else None
+
+
+def run(case: Case, seconds: float, proof_seconds: float, seed: int) -> Outcome:
+    ours, theirs = by_annealing(case, seconds, seed), by_cp_sat(case, seconds, seed)
+    optimum = prove(case, min(ours, theirs), proof_seconds) if case.optimum is None else case.optimum
+    return Outcome(ours, theirs, optimum)
+
+
+def table(cases: Sequence[Case], outcomes: Sequence[Outcome]) -> str:
+    rows = [
+        "| instances | run | optimum proven | annealer at it | CP-SAT at it | either below it "
+        "| annealer better / equal / worse than CP-SAT |",
+        "| --- " * 7 + "|",
+    ]
+    for family in dict.fromkeys(case.family for case in cases):
+        chosen = [outcome for case, outcome in zip(cases, outcomes, strict=True) if case.family == family]
+        ours, theirs, optimum = np.array(chosen, float).T  # None becomes nan, which equals nothing
+        counts = np.isfinite(optimum), ours == optimum, theirs == optimum, np.minimum(ours, theirs) < optimum
+        duel = " / ".join(str(count.sum()) for count in (ours < theirs, ours == theirs, ours > theirs))
+        rows.append(f"| {family} | {len(chosen)} | {' | '.join(str(c.sum()) for c in counts)} | {duel} |")
+    return "\n".join(rows)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("csv", type=Path, help="the Tanaka-Araki instances")
+    parser.add_argument("--sample", type=int, default=200, help="instances taken from the file")
+    parser.add_argument("--drawn", type=int, default=10, help="instances of each generated family")
+    parser.add_argument("--seconds", type=float, default=2, help="for each solver on each instance")
+    parser.add_argument("--proof-seconds", type=float, default=5, help="for each of a proof's two steps")
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--jobs", type=int, default=1, help="processes")
+    args = parser.parse_args()
+    cases = read_sample(args.csv, args.sample, args.seed) + draw_cases(args.drawn, args.seed)
+    one = partial(run, seconds=args.seconds, proof_seconds=args.proof_seconds, seed=args.seed)
+    with ProcessPoolExecutor(args.jobs) as pool:
+        print(table(cases, list(pool.map(one, cases))))
+
+
+if __name__ == "__main__":
+    main()
