@@ -45,7 +45,6 @@ LEVEL_BATCHES = 16  # further ones, which tell where the plan stands at the star
 CHECKING = 0.15  # the most of the budget that checks may take
 AIM = 0.85  # the share of eta that the walk allows itself, since it flatters its own scenarios
 LOT_CHARGE = 0.05  # days that a split must gain
-)
 
 
 class Search:
