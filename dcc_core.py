@@ -561,8 +561,8 @@ def _deal(buckets: Ints, items: Ints, dealt: Ints, stops: Ints) -> None:
     stops[:] = 0
     for item in items:
         stops[_u(buckets[_u(item)] + 1)] += 1
-    for bucket in range(1, len(stops)):
-        stops[bucket] += stops[bucket - 1]
+    for k in range(1, len(stops)):
+        stops[k] += stops[k - 1]
     for item in items:
         bucket = _u(buckets[_u(item)])
         dealt[_u(stops[bucket])] = item

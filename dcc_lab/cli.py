@@ -1,0 +1,276 @@
+"""The `dcc` command. Imports of the package wait until the flags are read, so that help is instant."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import os
+import re
+import shlex
+import subprocess
+import sys
+from collections.abc import Sequence
+from dataclasses import fields
+from datetime import date
+from importlib import metadata
+from pathlib import Path
+from typing import TYPE_CHECKING, NoReturn, TextIO
+
+if TYPE_CHECKING:
+    from dcc_lab.books import Book
+    from dcc_lab.planning import Options
+
+__all__ = ["main"]
+
+NO_PLAN, BAD_INPUT, INTERRUPTED = 1, 2, 130
+PAPER_ALGORITHMS = "dcc-idvca, cnsde-dvc, nsga2, nscde, lmea, dgea, cc-random, cc-linear"
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run the command and return its exit status."""
+    for stream in sys.stdout, sys.stderr:
+        if isinstance(stream, io.TextIOWrapper):  # a name that the terminal cannot show is no failure
+            stream.reconfigure(errors="backslashreplace")
+    args = _parser().parse_args(argv)
+    try:
+        return int(args.run(args))
+    except ValueError as error:
+        _say(f"dcc: {error}", sys.stderr)
+    except OSError as error:
+        _say(f"dcc: {error.filename or 'a file'}: {error.strerror or error}", sys.stderr)
+    except KeyboardInterrupt:
+        _say("dcc: interrupted before there was a plan to write", sys.stderr)
+        return INTERRUPTED
+    return BAD_INPUT
+
+
+# ---- The commands
+
+
+def _solve(args: argparse.Namespace) -> int:
+    from dcc_lab.planning import NoRobustPlan, describe, solve_book, write_outputs
+    from dcc_lab.planning.saving import check_destination
+    from dcc_lab.planning.terminal import compile_notice, watched_search
+
+    options, book = _options(args), _load(args)
+    check_destination(args.out, [args.book])
+    if args.eta is not None and options.robustness == "type1":
+        _say("--eta has no effect here: it is the limit of --robustness type2.", sys.stderr)
+    try:
+        with compile_notice(), watched_search() as progress:
+            outcome = solve_book(book, options, progress)
+            written = write_outputs(outcome, args.out, inputs=[args.book])
+    except NoRobustPlan as error:
+        _say(f"dcc: {error}", sys.stderr)
+        return NO_PLAN
+    _say(f"{describe(outcome)}\n\nWrote {', '.join(map(str, written))}.")
+    _say(f"To score the plan after editing it: {_check_command(args, book)}")
+    return 0
+
+
+def _check(args: argparse.Namespace) -> int:
+    from dcc_lab.books import read_lots
+    from dcc_lab.planning import check_plan, describe, write_outputs
+    from dcc_lab.planning.terminal import compile_notice
+
+    options, book = _options(args), _load(args)
+    schedule = read_lots(args.lots, book, plan=args.plan)
+    with compile_notice():
+        outcome = check_plan(book, schedule, options)
+    if args.out is None:
+        _say(describe(outcome, most=len(book.instance.orders)))
+    else:
+        written = write_outputs(outcome, args.out, inputs=[args.book, args.lots])
+        _say(f"{describe(outcome)}\n\nWrote {', '.join(map(str, written))}.")
+    return 0
+
+
+def _template(args: argparse.Namespace) -> int:
+    from dcc_lab.books import write_template
+
+    write_template(args.book)
+    _say(f"Wrote an example book to {args.book}. Put your own orders and lines in it, then:")
+    _say(f"  {_command('solve', args.book, '--out', 'plan')}")
+    return 0
+
+
+def _options(args: argparse.Namespace) -> Options:
+    from dcc_lab.planning import Options
+
+    names = {field.name for field in fields(Options)}
+    return Options(**{name: x for name, x in vars(args).items() if name in names and x is not None})
+
+
+def _load(args: argparse.Namespace) -> Book:
+    from dcc_lab.books import load_book
+
+    columns: dict[str, str] = {}
+    for name, header in args.column:
+        if columns.setdefault(name, header) != header:
+            raise ValueError(f"--column gives {name} twice: as {columns[name]!r} and as {header!r}")
+    book = load_book(
+        args.book,
+        start=args.start,
+        date_order=args.date_order,
+        columns=columns,
+        days_off=args.days_off,
+        decimal=args.decimal,
+        encoding=args.encoding,
+    )
+    _say("\n".join([*book.notes, ""]))
+    return book
+
+
+def _check_command(args: argparse.Namespace, book: Book) -> str:
+    """The check that repeats this run's figures, on a later day too."""
+    flags: list[tuple[str, object]] = [("start", book.start), ("days_off", ",".join(args.days_off) or None)]
+    flags += [("column", "=".join(pair)) for pair in args.column]
+    for name in ("date_order", "decimal", "encoding", "gamma", "correlation"):
+        flags.append((name, getattr(args, name)))
+    flags.append(("max_lots", _options(args).max_lots))
+    words = [w for name, value in flags if value is not None for w in (f"--{name.replace('_', '-')}", value)]
+    return _command("check", args.book, args.out / "plan.xlsx", *words)
+
+
+def _command(*words: object) -> str:
+    return (subprocess.list2cmdline if os.name == "nt" else shlex.join)(["dcc", *map(str, words)])
+
+
+def _say(text: str, stream: TextIO | None = None) -> None:
+    """Print, with control characters spelt out so that a name cannot steer the terminal."""
+    stream = stream or sys.stdout
+    try:
+        print(
+            re.sub(r"[\0-\x08\x0b-\x1f\x7f-\x9f]", lambda c: ascii(c[0])[1:-1], text), file=stream, flush=True
+        )
+    except BrokenPipeError:  # the reader has left, as `head` does; the files are still wanted
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+# ---- The flags
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(BAD_INPUT, f"{self.prog}: {message} (see {self.prog} --help)\n")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="dcc", description="Schedule an order book on lines whose daily output is uncertain."
+    )
+    parser.add_argument("--version", action="version", version=f"dcc {_version()}")
+    commands = parser.add_subparsers(required=True, title="commands")
+
+    def command(name: str, run: object, purpose: str) -> argparse.ArgumentParser:
+        sub = commands.add_parser(name, help=purpose, description=f"{purpose.capitalize()}.")
+        sub.add_argument(
+            "book", type=Path, metavar="BOOK", help="an .xlsx workbook, or a folder of CSV files"
+        )
+        sub.set_defaults(run=run)
+        return sub
+
+    command("template", _template, "write a small example book to fill in")
+
+    solve = command("solve", _solve, "search for plans, choose one, and write them out")
+    files = "front.csv, lots.csv, plan.xlsx and report.html"
+    solve.add_argument("--out", type=Path, required=True, metavar="DIR", help=f"the folder for {files}")
+    _add_search_flags(solve)
+
+    check = command("check", _check, "score a plan that was edited or made by hand")
+    add = check.add_argument
+    add("lots", type=Path, metavar="LOTS", help="a CSV file or workbook with columns line, order, quantity")
+    add("--plan", type=_whole, metavar="N", help="which plan of the file (default: the lowest number)")
+    add("--out", type=Path, metavar="DIR", help=f"also write {files} for this plan")
+    add("--max-lots", type=_whole, metavar="K", help="lots an order in the due-date plan it is compared with")
+
+    for sub in solve, check:
+        _add_noise_flags(sub)
+        _add_reading_flags(sub)
+    return parser
+
+
+def _add_search_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("the search").add_argument
+    add(
+        "--prefer",
+        metavar="GOAL",
+        help="choose the plan of least expected tardiness (the default), earliness, or their sum: balanced",
+    )
+    add("--seconds", type=float, metavar="S", help="search this long (default: 2 to 20, by the book's size)")
+    add("--evaluations", type=_whole, metavar="N", help="or this many simulations, which repeats exactly")
+    add("--seed", type=_whole, metavar="N", help="the search's random seed (default 1)")
+    add("--max-lots", type=_whole, metavar="K", help="the most lots an order (default: as many as help)")
+    add(
+        "--robustness",
+        metavar="TYPE",
+        help="type1 (default) minimises expected days; type2 minimises days at normal output, within --eta",
+    )
+    add("--eta", type=float, metavar="E", help="under type2, the largest deviation in days (default 5)")
+    add(
+        "--algorithm",
+        metavar="NAME",
+        help=f"anneal (default), or one of the paper's, under type2 with two lots: {PAPER_ALGORITHMS}",
+    )
+
+
+def _add_noise_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("uncertain output").add_argument
+    add("--gamma", type=float, metavar="G", help="daily output varies by up to this share (default 0.3)")
+    add("--correlation", type=float, metavar="R", help="of a line's luck from day to day (default 0)")
+
+
+def _add_reading_flags(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("reading the book").add_argument
+    add("--start", type=_date, metavar="DATE", help="the date of day 1, as YYYY-MM-DD (default: today)")
+    add("--days-off", type=_words, action="extend", default=[], metavar="DAYS", help="such as sun or sat,sun")
+    add("--date-order", choices=("dmy", "mdy"), help="whether 03/04 has the day or the month first")
+    add(
+        "--column",
+        type=_pair,
+        action="append",
+        default=[],
+        metavar="NAME=HEADER",
+        help="where to find a column, such as due=Exf-SX; may be repeated",
+    )
+    add("--decimal", choices=(".", ","), metavar="MARK", help="the decimal mark, a point or a comma")
+    add("--encoding", metavar="NAME", help="of CSV files, such as cp1252 (default: detected)")
+
+
+def _whole(text: str) -> int:
+    """Also in the paper's spelling: 3e5."""
+    try:
+        return int(text)
+    except ValueError:
+        if re.fullmatch(r"\d+(\.\d+)?[eE]\+?\d+", text) and float(text).is_integer():
+            return int(float(text))
+    raise argparse.ArgumentTypeError(f"{text!r} is not a whole number")
+
+
+def _date(text: str) -> date:
+    try:
+        return date.today() if text == "today" else date.fromisoformat(text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a date written as YYYY-MM-DD") from None
+
+
+def _words(text: str) -> list[str]:
+    return text.replace(",", " ").split()
+
+
+def _pair(text: str) -> tuple[str, str]:
+    name, _, header = text.partition("=")
+    if not (name.strip() and header.strip()):
+        raise argparse.ArgumentTypeError(f"{text!r} is not NAME=HEADER, such as due=Exf-SX")
+    return name.strip(), header
+
+
+def _version() -> str:
+    try:
+        return metadata.version("dcc-idvca")
+    except metadata.PackageNotFoundError:
+        return "(not installed)"
+
+
+if __name__ == "__main__":
+    raise SystemExit(main())

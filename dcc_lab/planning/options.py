@@ -1,0 +1,64 @@
+"""What a planner may choose, checked before any work is done."""
+
+import math
+from dataclasses import dataclass
+from numbers import Integral
+
+from dcc_core import ALGORITHMS
+
+__all__ = ["PREFERENCES", "Options"]
+
+# For each preference: what it asks for, and the weights of earliness and tardiness.
+PREFERENCES = {
+    "tardiness": ("least expected tardiness", (0, 1)),
+    "balanced": ("least expected earliness plus tardiness", (1, 1)),
+    "earliness": ("least expected earliness", (1, 0)),
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """The flags of `dcc solve`. None leaves a choice to the algorithm and the book's size."""
+
+    algorithm: str = "anneal"
+    evaluations: int | None = None
+    seconds: float | None = None
+    seed: int = 1
+    gamma: float = 0.3
+    correlation: float = 0.0
+    eta: float = 5.0
+    robustness: str | None = None
+    max_lots: int | None = None
+    prefer: str = "tardiness"
+
+    def __post_init__(self) -> None:
+        self._one_of("algorithm", "anneal", *ALGORITHMS)
+        self._one_of("prefer", *PREFERENCES)
+        if self.robustness is not None:
+            self._one_of("robustness", "type1", "type2")
+        for name in ("gamma", "correlation"):
+            self._require(name, 0 <= getattr(self, name) < 1, "lie in [0, 1)")
+        self._require("eta", self.eta >= 0, "be a number from 0")
+        self._require("seconds", self.seconds is None or 0 < self.seconds < math.inf, "be a number above 0")
+        for name, least in ("seed", 0), ("evaluations", 1), ("max_lots", 1):
+            value = getattr(self, name)
+            if value is not None or name == "seed":
+                valid = isinstance(value, Integral) and least <= int(value) < 2**63
+                self._require(name, valid, f"be a whole number from {least} and below 2^63")
+        if self.evaluations is not None and self.seconds is not None:
+            raise ValueError("give --evaluations or --seconds, not both")
+
+        if self.algorithm != "anneal":
+            for name, only in ("robustness", "type2"), ("max_lots", 2):
+                rule = f"be {only} for {self.algorithm} (only --algorithm anneal offers a choice)"
+                self._require(name, getattr(self, name) in (None, only), rule)
+                object.__setattr__(self, name, only)
+        elif self.robustness is None:
+            object.__setattr__(self, "robustness", "type1")
+
+    def _one_of(self, name: str, *choices: str) -> None:
+        self._require(name, getattr(self, name) in choices, f"be one of {', '.join(choices)}")
+
+    def _require(self, name: str, valid: bool, rule: str) -> None:
+        if not valid:
+            raise ValueError(f"--{name.replace('_', '-')} must {rule}, not {getattr(self, name)!r}")

@@ -1,0 +1,75 @@
+"""report.html: one page that holds its own data, style and script."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from dcc_core import Instance
+from dcc_lab.planning import summary
+from dcc_lab.planning.outcome import Outcome
+from dcc_lab.planning.scoring import SURE, Plan
+from dcc_lab.planning.tables import each_lot
+
+__all__ = ["write_report"]
+
+
+def write_report(outcome: Outcome, path: Path) -> None:
+    pages = Environment(loader=PackageLoader(__package__, "page"), autoescape=True, undefined=StrictUndefined)
+    pages.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    page = pages.get_template("report.html").render(
+        book=outcome.book,
+        searched=outcome.evaluations is not None,
+        choice=summary.choice(outcome),
+        cautions=summary.cautions(outcome),
+        out_of_reach=summary.out_of_reach(outcome),
+        method=summary.method(outcome),
+        data=_data(outcome),
+    )
+    path.write_text(page, encoding="utf-8")
+
+
+def _data(outcome: Outcome) -> dict[str, Any]:
+    book, instance = outcome.book, outcome.book.instance
+    return {
+        "start": book.start and book.start.isoformat(),
+        "sure": SURE,
+        "orders": instance.orders,
+        "lines": instance.lines,
+        "products": instance.products,
+        "product": instance.product.tolist(),
+        "quantity": instance.quantity.tolist(),
+        "due": instance.due.tolist(),
+        "outOfReach": outcome.out_of_reach.tolist(),
+        "plans": [_plan(plan, summary.gain(plan, outcome.baseline)) for plan in outcome.plans],
+        "baseline": _plan(outcome.baseline, "The plain rule that the other plans are measured against."),
+        **_days_off(instance),
+    }
+
+
+def _plan(plan: Plan, gain: str) -> dict[str, Any]:
+    days = zip(
+        plan.lot_start.tolist(), plan.lot_finish.tolist(), plan.lot_span.round(2).tolist(), strict=True
+    )
+    return {
+        "earliness": plan.expected_earliness,
+        "tardiness": plan.expected_tardiness,
+        "gain": gain,
+        "finish": plan.finish.tolist(),
+        "sureFinish": plan.sure_finish.tolist(),
+        "onTime": plan.on_time.tolist(),
+        "daysLate": plan.days_late.round(2).tolist(),
+        "byRisk": plan.by_risk().tolist(),
+        "lots": [
+            [line, *lot, first, last, *span]
+            for (line, _, lot), (first, last, span) in zip(each_lot(plan), days, strict=True)
+        ],
+    }
+
+
+def _days_off(instance: Instance) -> dict[str, Any]:
+    """Each distinct list of days off once, and for each line which is its own."""
+    off = [tuple((np.flatnonzero(shares == 0) + 1).tolist()) for shares in instance.calendar]
+    distinct = list(dict.fromkeys(off))
+    return {"daysOff": distinct, "calendar": [distinct.index(days) for days in off]}

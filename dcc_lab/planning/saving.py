@@ -1,0 +1,101 @@
+"""Write the outputs whole or not at all, and never over a file that is not ours."""
+
+import os
+import re
+import shutil
+from collections.abc import Iterable
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from zipfile import BadZipFile, ZipFile
+
+from dcc_lab.planning.csv_files import write_front, write_lots
+from dcc_lab.planning.outcome import Outcome
+from dcc_lab.planning.report import write_report
+from dcc_lab.planning.workbook import SHEETS, write_workbook
+
+__all__ = ["WRITERS", "check_destination", "write_outputs"]
+
+WRITERS = {
+    "front.csv": write_front,
+    "lots.csv": write_lots,
+    "plan.xlsx": write_workbook,
+    "report.html": write_report,
+}
+# How our text files begin, also after a spreadsheet has saved them with its own separator.
+SIGNATURES = {
+    "front.csv": rb"plan\W+earliness\W+tardiness",
+    "lots.csv": rb"plan\W+line\W+position",
+    "report.html": rb'<meta name="generator" content="dcc">',
+}
+
+
+def write_outputs(outcome: Outcome, folder: str | Path, *, inputs: Iterable[str | Path] = ()) -> list[Path]:
+    """Write front.csv, lots.csv, plan.xlsx and report.html. No file of `inputs` is replaced."""
+    folder = Path(folder)
+    check_destination(folder, inputs)
+    with _staging(folder) as staging:
+        new = Path(staging, "new")
+        new.mkdir()
+        for name, write in WRITERS.items():
+            write(outcome, new / name)
+        if folder.exists():
+            _swap(new, folder, backup=Path(staging))
+        else:
+            folder.parent.mkdir(parents=True, exist_ok=True)
+            new.rename(folder)
+    return [folder / name for name in WRITERS]
+
+
+def check_destination(folder: Path, inputs: Iterable[str | Path] = ()) -> None:
+    """Raise ValueError where writing would fail or do harm, so that no search is spent in vain."""
+    sources = [source for source in map(Path, inputs) if source.exists()]
+    try:
+        _staging(folder).cleanup()
+        for path in (folder / name for name in WRITERS if (folder / name).exists()):
+            if any(path.samefile(source) for source in sources):
+                raise ValueError(f"{path} is an input and would be replaced: choose another --out")
+            if not _is_ours(path):
+                raise ValueError(f"{path} was not written by dcc: move it, or choose another --out")
+            path.open("r+b").close()  # fails where it is read-only, or open in Excel
+    except OSError as error:
+        advice = "close any of its files that are open, or choose another --out"
+        raise ValueError(f"cannot write to {folder} ({error.strerror}): {advice}") from None
+
+
+def _staging(folder: Path) -> TemporaryDirectory[str]:
+    """A hidden folder on the destination's own disk, from where a rename is atomic."""
+    nearest = next(path for path in (folder, *folder.parents) if os.path.lexists(path))
+    if not nearest.is_dir():
+        raise ValueError(f"{nearest} is not a folder: choose another --out")
+    return TemporaryDirectory(prefix=".dcc-", dir=nearest)
+
+
+def _is_ours(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    if path.name in SIGNATURES:
+        with path.open("rb") as file:
+            return bool(re.search(SIGNATURES[path.name], file.read(400)))
+    try:
+        with ZipFile(path) as workbook, workbook.open("xl/workbook.xml") as file:
+            index = file.read(100_000)
+    except (BadZipFile, KeyError):
+        return False
+    return all(f'name="{sheet}"'.encode() in index for sheet in SHEETS)
+
+
+def _swap(new: Path, folder: Path, backup: Path) -> None:
+    """Move the new files in. If one will not go, put back what was there."""
+    for name in WRITERS:
+        if (folder / name).exists():
+            shutil.copy2(folder / name, backup / name)
+    try:
+        for name in WRITERS:
+            os.replace(new / name, folder / name)
+    except BaseException:
+        for name in (name for name in WRITERS if not (new / name).exists()):
+            if (backup / name).exists():
+                os.replace(backup / name, folder / name)
+            else:
+                (folder / name).unlink()
+        raise

@@ -1,0 +1,74 @@
+"""What a schedule is worth, and each order's risk, over scenarios that no search has seen."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dcc_core import Floats, Instance, Ints, Schedule, simulate
+
+__all__ = ["SCENARIOS", "SURE", "Plan", "score"]
+
+SCENARIOS = 2000
+SURE = 0.9  # "9 times in 10"
+
+# One seed for every plan, so that a check repeats the figures of a solve and two plans meet the
+# same luck. It is wider than any seed that a search accepts, so it starts none of their streams.
+SCORING_SEED = 0x9B05688C2B3E6C1F_510E527FADE682D1
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """A scored schedule. Earliness and tardiness are weighted days, summed over the orders."""
+
+    schedule: Schedule
+    earliness: float  # at normal output
+    tardiness: float
+    expected_earliness: float
+    expected_tardiness: float
+    deviation: float
+    finish: Ints  # (n,) each order's last day at normal output
+    sure_finish: Ints  # (n,) the first day that it meets 9 times in 10
+    on_time: Floats  # (n,) its chance of ending by its due day
+    days_late: Floats  # (n,) expected, not weighted
+    lot_start: Ints  # as in dcc_core.Simulation
+    lot_finish: Ints
+    lot_span: Floats
+
+    @property
+    def lots(self) -> int:
+        return len(self.lot_start)
+
+    def by_risk(self) -> Ints:
+        """The orders, least likely to be on time first, and among equals the latest first."""
+        return np.lexsort((-self.days_late, self.on_time))
+
+    def __repr__(self) -> str:
+        expected = f"earliness {self.expected_earliness:g}, tardiness {self.expected_tardiness:g}"
+        return f"Plan({self.lots} lots, expected {expected})"
+
+
+def score(instance: Instance, schedule: Schedule, gamma: float, correlation: float) -> Plan:
+    run = simulate(
+        instance, schedule, scenarios=SCENARIOS, gamma=gamma, correlation=correlation, seed=SCORING_SEED
+    )
+    nominal, finish = run.objectives[0], run.finish[1:]
+    # Averaging differences keeps the deviation exactly 0 where no scenario differs.
+    shift = (run.objectives[1:] - nominal).mean(axis=0)
+    # Rounded as the files show them, so that plans that look tied are tied.
+    totals = [round(float(x), 6) + 0.0 for x in (*nominal, *(nominal + shift), np.abs(shift).sum())]
+    late = np.maximum(finish - instance.due, 0)
+    return Plan(
+        schedule=schedule,
+        earliness=totals[0],
+        tardiness=totals[1],
+        expected_earliness=totals[2],
+        expected_tardiness=totals[3],
+        deviation=totals[4],
+        finish=run.finish[0].copy(),  # a view would keep every scenario in memory
+        sure_finish=np.quantile(finish, SURE, axis=0, method="inverted_cdf").astype(np.int64),
+        on_time=(late == 0).mean(axis=0),
+        days_late=late.mean(axis=0),
+        lot_start=run.lot_start,
+        lot_finish=run.lot_finish,
+        lot_span=run.lot_span,
+    )

@@ -1,0 +1,101 @@
+"""plan.xlsx: the chosen plan, ready to print."""
+
+from datetime import date
+from pathlib import Path
+from typing import Any
+from unicodedata import east_asian_width
+
+from openpyxl import Workbook
+from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, Cell
+from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
+from openpyxl.worksheet.worksheet import Worksheet
+
+from dcc_lab.planning import summary
+from dcc_lab.planning.outcome import Outcome
+from dcc_lab.planning.scoring import SURE
+from dcc_lab.planning.tables import Row, lots_table, orders_table
+
+__all__ = ["SHEETS", "write_workbook"]
+
+SHEETS = ("lots", "orders", "summary")
+FORMATS = {"quantity": "#,##0", "chance_on_time": "0.0%", "expected_days_late": "0.00"}
+WIDEST = 44
+TEXT = Alignment(horizontal="left", vertical="top", wrap_text=True, indent=1)
+NUMBER = Alignment(horizontal="right", vertical="top", indent=1)
+
+
+def write_workbook(outcome: Outcome, path: Path) -> None:
+    workbook = Workbook()
+    workbook.remove(workbook.worksheets[0])
+    workbook.properties.creator = "dcc"
+    lots, orders, about = map(workbook.create_sheet, SHEETS)
+
+    rows = lots_table(outcome)
+    for row, cells in zip(rows, _table(lots, rows), strict=True):
+        if row["position"] == 1:
+            for cell in cells:
+                cell.border = Border(top=Side("thin", color="8A94A0"))
+
+    rows = orders_table(outcome)
+    for row, cells in zip(rows, _table(orders, rows), strict=True):
+        if (chance := row["chance_on_time"]) < SURE:
+            for cell in cells:
+                cell.fill = PatternFill("solid", fgColor="FBDDD0" if chance < 0.5 else "FDF0CE")
+
+    _summary(about, outcome)
+    for sheet in workbook:
+        sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
+        sheet.sheet_properties.pageSetUpPr.fitToPage = True
+    workbook.save(path)
+
+
+def _table(sheet: Worksheet, rows: list[Row]) -> list[list[Cell]]:
+    """Write rows under a header that stays in view, and return their cells."""
+    for column, name in enumerate(rows[0], 1):
+        head = _put(sheet, 1, column, name)
+        head.font, head.fill = Font(bold=True, color="FFFFFF"), PatternFill("solid", fgColor="1F3A52")
+        widest = max(_width(str(row[name])) for row in rows)
+        sheet.column_dimensions[head.column_letter].width = min(max(widest, len(name) + 2), WIDEST) + 4
+    cells = [
+        [_put(sheet, r, c, value, FORMATS.get(name)) for c, (name, value) in enumerate(row.items(), 1)]
+        for r, row in enumerate(rows, 2)
+    ]
+    sheet.freeze_panes, sheet.print_title_rows, sheet.auto_filter.ref = "A2", "1:1", sheet.dimensions
+    return cells
+
+
+def _summary(sheet: Worksheet, outcome: Outcome) -> None:
+    plan = outcome.chosen
+    figures = [f"{name.capitalize()}: {value}" for name, value in summary.figures(plan)]
+    sections = [
+        (
+            summary.choice(outcome),
+            [*figures, summary.gain(plan, outcome.baseline), *summary.cautions(outcome)],
+        ),
+        summary.out_of_reach(outcome),
+        ("How the figures were made", summary.method(outcome)),
+        ("How the book was read", list(outcome.book.notes)),
+    ]
+    sheet.column_dimensions["A"].width, sheet.sheet_view.showGridLines = 120, False
+    row = 1
+    for heading, sentences in sections:
+        if sentences:
+            for k, sentence in enumerate([heading, *sentences]):
+                _put(sheet, row + k, 1, sentence).font = Font(name="Calibri", size=11, bold=k == 0)
+            row += len(sentences) + 2
+
+
+def _put(sheet: Worksheet, row: int, column: int, value: Any, number_format: str | None = None) -> Cell:
+    cell = sheet.cell(row, column)
+    if not isinstance(value, str):
+        cell.value, cell.alignment = value, NUMBER
+        cell.number_format = "yyyy-mm-dd" if isinstance(value, date) else number_format or "General"
+    elif value:
+        cell.value = ILLEGAL_CHARACTERS_RE.sub(lambda found: f"_x{ord(found[0]):04X}_", value)
+        # The type keeps "=1+1" and "#N/A" text; the prefix keeps them, and "007", text after an edit.
+        cell.data_type, cell.quotePrefix, cell.alignment = "s", True, TEXT
+    return cell
+
+
+def _width(text: str) -> int:
+    return sum(2 if east_asian_width(character) in "WF" else 1 for character in text)
