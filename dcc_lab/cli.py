@@ -74,7 +74,7 @@ def _check(args: argparse.Namespace) -> int:
     from dcc_lab.planning.terminal import compile_notice
 
     options, book = _options(args), _load(args)
-    schedule = read_lots(args.lots, book, plan=args.plan)
+    schedule = read_lots(args.lots, book, plan=args.plan, decimal=args.decimal, encoding=args.encoding)
     with compile_notice():
         outcome = check_plan(book, schedule, options)
     if args.out is None:

@@ -81,7 +81,7 @@ def test_template_then_solve_then_the_check_it_suggests(dcc, book):
     assert dcc("template", book)[0] == 2
     status, solved = dcc("solve", book, "--out", "my plan", *QUICK, "--seed", 9, "--gamma", 0.2)
     assert (status, sorted(os.listdir("my plan"))) == (0, FILES)
-    status, checked = dcc(*shlex.split(solved.splitlines()[-1].partition(": dcc ")[2]))
+    status, checked = dcc(*shlex.split(solved.partition("editing it: dcc ")[2].splitlines()[0]))
     assert status == 0
     assert len(figures(solved)) == 5
     assert figures(checked) == figures(solved)

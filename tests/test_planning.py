@@ -10,7 +10,7 @@ import plain
 import pytest
 
 from dcc_core import Instance, Lot, OrderScheduling, simulate, solve
-from dcc_lab import generate_book, worked_example
+from dcc_lab import generate_book, worked_example, write_book
 from dcc_lab.books import Book, read_lots
 from dcc_lab.planning import (
     Options,
@@ -25,6 +25,7 @@ from dcc_lab.planning import (
 from dcc_lab.planning.capacity import earliest_finish
 from dcc_lab.planning.scoring import SCORING_SEED, score
 from dcc_lab.planning.search import _spread
+from dcc_lab.study import notebooks
 
 WORKED = [[Lot(0, 100), Lot(1, 60)], [Lot(2, 50)]]
 FILES = ["front.csv", "lots.csv", "plan.xlsx", "report.html"]
@@ -256,3 +257,15 @@ def test_a_file_that_cannot_be_replaced_brings_the_old_ones_back(tmp_path, monke
     with pytest.raises(PermissionError):
         write_outputs(worked(due=9), tmp_path)
     assert contents(tmp_path) == before
+
+
+@pytest.mark.parametrize("own", [False, True])
+def test_the_planners_notebook_runs(tmp_path, own):
+    parameters = {"evaluations": 30_000, "output_dir": str(tmp_path / "plan")}
+    if own:
+        write_book(worked_example(), tmp_path / "mine.xlsx")
+        parameters["book"] = str(tmp_path / "mine.xlsx")
+    path = notebooks.find("09")
+    text = notebooks.execute(path, parameters, cwd=path.parent if own else None)
+    assert ("3 orders, 210 pieces" in text) == own
+    assert (tmp_path / "plan" / "report.html").exists()
