@@ -126,6 +126,13 @@ def test_check_repeats_the_figures_of_any_plan_of_the_front(dcc):
     assert rows("other/front.csv") == [last | {"plan": "1"}]
 
 
+def test_check_reads_the_plan_as_its_flags_say(dcc):
+    write_book(replace(worked_example(), orders=("Юля", "B", "C")), "worked")
+    Path("mine.csv").write_text("line;order;quantity\nL1;Юля;100\nL1;B;60\nL2;C;50\n", encoding="cp1251")
+    assert dcc("check", "worked", "mine.csv")[0] == 2
+    assert dcc("check", "worked", "mine.csv", "--encoding", "cp1251")[0] == 0
+
+
 def test_check_scores_a_plan_made_by_hand(dcc):
     write_book(worked_example(), "worked")
     Path("mine.csv").write_text("line,order,quantity\nL1,A,100\nL1,B,60\nL1,C,10\nL2,C,40\n")

@@ -205,6 +205,13 @@ def test_names_stay_text_and_come_back(tmp_path, names):
         assert read_lots(tmp_path / name, outcome.book) == WORKED
 
 
+def test_wrapped_text_gets_a_taller_row(tmp_path):
+    book = Book(replace(worked_example(), orders=("a long name " * 8, "B", "C")), None, ())
+    write_outputs(check_plan(book, [[Lot(0, 100), Lot(1, 60)], [Lot(2, 50)]]), tmp_path)
+    heights = openpyxl.load_workbook(tmp_path / "plan.xlsx")["lots"].row_dimensions
+    assert (heights[2].height, heights[3].height) == (45, None)
+
+
 def test_a_control_character_does_not_stop_the_workbook(tmp_path):
     write_outputs(worked(orders=("A\x07", "B", "C")), tmp_path)
     assert openpyxl.load_workbook(tmp_path / "plan.xlsx")["lots"]["D2"].value == "A_x0007_"

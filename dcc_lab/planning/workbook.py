@@ -2,6 +2,7 @@
 
 from datetime import date
 from pathlib import Path
+from textwrap import wrap
 from typing import Any
 from unicodedata import east_asian_width
 
@@ -20,6 +21,8 @@ __all__ = ["SHEETS", "write_workbook"]
 SHEETS = ("lots", "orders", "summary")
 FORMATS = {"quantity": "#,##0", "chance_on_time": "0.0%", "expected_days_late": "0.00"}
 WIDEST = 44
+LINE_HEIGHT, TALLEST = 15, 409  # points; Excel allows no taller row
+HEADER = Font(name="Calibri", size=11, bold=True, color="FFFFFF")
 TEXT = Alignment(horizontal="left", vertical="top", wrap_text=True, indent=1)
 NUMBER = Alignment(horizontal="right", vertical="top", indent=1)
 
@@ -44,6 +47,7 @@ def write_workbook(outcome: Outcome, path: Path) -> None:
 
     _summary(about, outcome)
     for sheet in workbook:
+        _fit_rows(sheet)
         sheet.page_setup.orientation, sheet.page_setup.fitToHeight = "landscape", 0
         sheet.sheet_properties.pageSetUpPr.fitToPage = True
     workbook.save(path)
@@ -53,7 +57,7 @@ def _table(sheet: Worksheet, rows: list[Row]) -> list[list[Cell]]:
     """Write rows under a header that stays in view, and return their cells."""
     for column, name in enumerate(rows[0], 1):
         head = _put(sheet, 1, column, name)
-        head.font, head.fill = Font(bold=True, color="FFFFFF"), PatternFill("solid", fgColor="1F3A52")
+        head.font, head.fill = HEADER, PatternFill("solid", fgColor="1F3A52")
         widest = max(_width(str(row[name])) for row in rows)
         sheet.column_dimensions[head.column_letter].width = min(max(widest, len(name) + 2), WIDEST) + 4
     cells = [
@@ -83,6 +87,19 @@ def _summary(sheet: Worksheet, outcome: Outcome) -> None:
             for k, sentence in enumerate([heading, *sentences]):
                 _put(sheet, row + k, 1, sentence).font = Font(name="Calibri", size=11, bold=k == 0)
             row += len(sentences) + 2
+
+
+def _fit_rows(sheet: Worksheet) -> None:
+    """Make room for wrapped text, which not every spreadsheet does on opening a file."""
+    for row in sheet.iter_rows():
+        lines = max(
+            len(wrap(cell.value, int(sheet.column_dimensions[cell.column_letter].width) - 3))
+            if isinstance(cell.value, str)
+            else 1
+            for cell in row
+        )
+        if lines > 1:
+            sheet.row_dimensions[row[0].row].height = min(LINE_HEIGHT * lines, TALLEST)
 
 
 def _put(sheet: Worksheet, row: int, column: int, value: Any, number_format: str | None = None) -> Cell:
