@@ -63,7 +63,7 @@ def _solve(args: argparse.Namespace) -> int:
     except NoRobustPlan as error:
         _say(f"dcc: {error}", sys.stderr)
         return NO_PLAN
-    _say(f"{describe(outcome)}\n\nWrote {', '.join(map(str, written))}.")
+    _say(f"\n{describe(outcome)}\n\nWrote {', '.join(map(str, written))}.")
     _say(f"To score the plan after editing it: {_check_command(args, book)}")
     return 0
 
@@ -78,10 +78,10 @@ def _check(args: argparse.Namespace) -> int:
     with compile_notice():
         outcome = check_plan(book, schedule, options)
     if args.out is None:
-        _say(describe(outcome, most=len(book.instance.orders)))
+        _say(f"\n{describe(outcome, most=len(book.instance.orders))}")
     else:
         written = write_outputs(outcome, args.out, inputs=[args.book, args.lots])
-        _say(f"{describe(outcome)}\n\nWrote {', '.join(map(str, written))}.")
+        _say(f"\n{describe(outcome)}\n\nWrote {', '.join(map(str, written))}.")
     return 0
 
 
@@ -117,7 +117,8 @@ def _load(args: argparse.Namespace) -> Book:
         decimal=args.decimal,
         encoding=args.encoding,
     )
-    _say("\n".join([*book.notes, ""]))
+    for note in book.notes:
+        _say(note)
     return book
 
 

@@ -68,7 +68,7 @@ function axis(values, from, to) {
 }
 
 function drawFront() {
-  const [left, right, top, bottom] = [70, 535, 22, 245];
+  const [left, right, top, bottom] = [70, 535, 14, 245];
   const x = axis(plans.map((plan) => plan.earliness), left, right);
   const y = axis(plans.map((plan) => plan.tardiness), bottom, top);
   const place = (k) => [x.at(plans[k].earliness), y.at(plans[k].tardiness)];
@@ -83,14 +83,8 @@ function drawFront() {
     node.addEventListener("click", () => showPlan(k));
     return fill(node, { class: "point", "data-plan": k + 1 }, [svg("title", {}, words)]);
   };
-  const tag = (k, shift) => {
-    const [cx, cy] = place(k), flip = cx > (left + right) / 2;
-    const position = { x: cx + (flip ? -13 : 13), y: cy + shift, "text-anchor": flip ? "end" : "start" };
-    return text(planName(k), { class: "tag", ...position });
-  };
 
   const last = plans.length - 1, [cx, cy] = place(view.plan);
-  const crowded = view.plan !== last && Math.abs(cy - place(last)[1]) < 16 && Math.abs(cx - place(last)[0]) < 210;
   $("front").replaceChildren(
     ...x.ticks.flatMap((t) => [
       svg("line", { x1: x.at(t), x2: x.at(t), y1: top, y2: bottom }),
@@ -102,8 +96,6 @@ function drawFront() {
     text("Expected tardiness, days", { transform: `translate(12 ${(top + bottom) / 2}) rotate(-90)` }),
     ...plans.map((_, k) => point(last - k)), // plan 1 lies on top
     svg("circle", { class: "ring", cx, cy, r: 9 }),
-    tag(last, crowded && cy > 2 * top ? -26 : crowded ? 22 : -9),
-    ...(view.plan === last ? [] : [tag(view.plan, -9)]),
   );
 }
 
@@ -177,9 +169,12 @@ function drawGantt() {
   // One far due date must not squeeze the work into a corner: it is drawn at the edge.
   view.days = Math.max(end, Math.min(Math.max(...data.due), 2 * end)) + 1;
   $("gantt").style.width = `${100 * 2 ** $("zoom").value}%`;
-  const width = $("gantt").clientWidth - parseFloat(getComputedStyle($("gantt")).getPropertyValue("--names"));
+  const byLine = $("rows").value === "line";
+  const longest = Math.max(...(byLine ? data.lines : data.orders).map((name) => name.length));
+  const names = Math.min(28 + 8 * longest, innerWidth / 6), width = $("gantt").clientWidth - names;
+  $("gantt").style.setProperty("--names", `${names}px`);
   let rows;
-  if ($("rows").value === "line") {
+  if (byLine) {
     rows = grouped(lots, "line", data.lines.length).map((own, line) =>
       ganttRow(data.lines[line], own, data.daysOff[data.calendar[line]], (lot) => data.orders[lot.order], width));
   } else {
@@ -202,13 +197,19 @@ function markOrder() {
   $("gantt").classList.toggle("focused", i !== null);
   $("due-line").hidden = i === null;
   if (i === null) {
-    $("detail").replaceChildren("Pick a lot, or an order in the table, to follow that order across the lines.");
+    $("detail").replaceChildren("Pick a lot, or an order in the table, to see that order's lots and due date.");
     return;
   }
   $("due-line").style.left = `calc(var(--names) + (100% - var(--names)) * ${share(data.due[i])})`;
   $("detail").replaceChildren(html("strong", {}, named(data.orders[i])),
     `: due ${when(data.due[i])}, finishes ${when(plan.finish[i])}, 9 times in 10 by ${when(plan.sureFinish[i])}, ` +
     `chance on time ${percent(plan.onTime[i])}.`);
+}
+
+function hoverOrder(event) {
+  const order = event.target.closest("[data-order]")?.dataset.order;
+  for (const node of $("gantt").querySelectorAll(".near")) node.classList.remove("near");
+  for (const node of $("gantt").querySelectorAll(`[data-order="${order}"]`)) node.classList.add("near");
 }
 
 function pickOrder(event) {
@@ -241,6 +242,7 @@ $("more").addEventListener("click", () => {
 $("rows").addEventListener("change", drawGantt);
 $("zoom").addEventListener("input", drawGantt);
 $("gantt").addEventListener("click", pickOrder);
+$("gantt").addEventListener("mouseover", hoverOrder);
 $("orders").addEventListener("click", pickOrder);
 addEventListener("resize", drawGantt);
 showPlan(0);
