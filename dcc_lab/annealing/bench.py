@@ -12,6 +12,7 @@ from dcc_lab.annealing.walk import Finds, Goal, walk
 
 MOST_BYTES = 160e6  # a large book gets fewer scenarios than it asked for, but never under one batch
 FINDS = 8
+PARTNERS = 5  # how many of its order's other lots a lot is tried in, when mergers are sought
 NO_MERGES = np.zeros((0, 2), np.int64)
 
 
@@ -87,7 +88,8 @@ class Bench:
     def merge(self, order: int, goal: Goal, until: int) -> bool:
         """Make the first merger of two of an order's lots that harms neither objective, if there is one."""
         count = self.index.lots[order]
-        self.walk(goal, until, self.index.rows[order, np.argwhere(~np.eye(count, dtype=bool))].copy())
+        pairs = [(a, (a + step) % count) for step in range(1, min(count, 1 + PARTNERS)) for a in range(count)]
+        self.walk(goal, until, self.index.rows[order][np.array(pairs)])
         return bool(self.index.lots[order] < count)
 
     def clear_finds(self, front: Floats) -> None:

@@ -1,5 +1,6 @@
 """The earliest-due-date rule: the annealer's start, and the yardstick for its gain."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -97,7 +98,8 @@ def _dispatch(factory: _Factory, limits: Limits, queue: Ints, most: int, floor: 
     return tardiness
 
 
-def due_date_start(instance: Instance, limits: Limits) -> Start:
+def due_date_start(instance: Instance, limits: Limits, hurry: Callable[[], bool] = lambda: False) -> Start:
+    """`due_date_plan`, as the search stores it. Once `hurry` says so, no finer splitting is tried."""
     n, m = len(instance.orders), len(instance.lines)
     queue = np.lexsort((-instance.tardiness_weight, instance.release, instance.due))
     lots = np.empty((3, limits.most.sum()), np.int64)
@@ -116,7 +118,7 @@ def due_date_start(instance: Instance, limits: Limits) -> Start:
         if gained:
             by_line = np.argsort(lots[0, : tally[0]], kind="stable")
             least, best = tardiness, (np.ascontiguousarray(lots[:, by_line]), int(tally[2]) + 1)
-        if tardiness == 0 or most >= limits.most.max() or (most >= 4 and not gained):
+        if tardiness == 0 or most >= limits.most.max() or (most >= 4 and not gained) or hurry():
             return Start(*best, evaluations=-(-tried // n))
         most *= 2
 

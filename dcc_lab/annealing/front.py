@@ -15,6 +15,7 @@ from dcc_lab.annealing.walk import ROUNDING, Goal
 SURE = 2.75  # standard errors by which a deviation must lie below eta
 AUDIT = 2000  # a plan should hold on a sample of this many scenarios too, not just in the limit
 LEAST_SCENARIOS, MOST_SCENARIOS = 128, 1024  # behind a plan that passes
+TIDYING = 0.04  # the most of the budget that one plan's mergers may take
 SIGNS = np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]]).T  # |a| + |b| is the largest of these sums
 
 
@@ -63,11 +64,11 @@ class Front:
 
         nominal, holds = bench.level[:2].copy(), True
         point = bench.level[2:].copy() if self.eta is None else nominal
+        deviation = float(abs(bench.level[2:] - nominal).sum())
         if batches and self.eta is not None:
             if self.covers(point):
                 return
-            holds, noisy = self._test(lots, nominal, noisy, self.eta)
-        deviation = float(abs((noisy - nominal).mean(axis=0)).sum()) if batches else 0.0
+            holds, deviation = self._test(lots, nominal, noisy, self.eta)
         self.least_deviation = min(self.least_deviation, deviation)
         if holds and not self.covers(point):
             self._add(point, lots)
@@ -88,28 +89,35 @@ class Front:
         goal = Goal(batches=batches, nominal=self.eta is not None)
         if self.eta is not None:
             goal = goal._replace(allowed=deviation)
-        until, began, before = budget.evaluations - BATCH * batches - 1, lots.sum(), math.inf
+        until, end = budget.evaluations - BATCH * batches - 1, budget.share() + TIDYING
+        began, before = lots.sum(), math.inf
         while lots.sum() < before:
             before = lots.sum()
             for order in np.flatnonzero(lots > 1).tolist():
-                while lots[order] > 1 and not budget.overdue() and bench.merge(order, goal, until):
-                    pass
+                while lots[order] > 1 and budget.share() < end and not budget.overdue():
+                    if not bench.merge(order, goal, until):
+                        break
         return bool(lots.sum() < began)
 
-    def _test(self, lots: Lots, nominal: Floats, noisy: Floats, eta: float) -> tuple[bool, Floats]:
-        """Draw fresh scenarios until the deviation is surely within eta, or unlikely to prove so."""
+    def _test(self, lots: Lots, nominal: Floats, noisy: Floats, eta: float) -> tuple[bool, float]:
+        """Draw fresh scenarios until the deviation is surely within eta, or unlikely to prove so.
+
+        Returns which, and the deviation: as measured if the plan holds, else with the test's margin.
+        """
+        most = MOST_SCENARIOS * (4 if not self.entries and self.budget.left > 400 * MOST_SCENARIOS else 1)
         while True:
             sums, count = (noisy - nominal) @ SIGNS, len(noisy)
             pairs = (sums[::2] + sums[1::2]) / 2  # a scenario and its mirror image are one draw
             mean, ours = pairs.mean(axis=0), pairs.var(axis=0, ddof=1) / len(pairs)
-            theirs = sums.var(axis=0) / AUDIT
-            if count >= LEAST_SCENARIOS and (mean + SURE * np.sqrt(ours + theirs) <= eta + ROUNDING).all():
-                return True, noisy
-            at_best = mean - 0.5 * np.sqrt(ours) + SURE * np.sqrt(ours * count / MOST_SCENARIOS + theirs)
+            theirs = sums.var(axis=0) / AUDIT / 2  # halved: it gets about two standard errors
+            bound = float((mean + SURE * np.sqrt(ours + theirs)).max())
+            if count >= LEAST_SCENARIOS and bound <= eta + ROUNDING:
+                return True, float(mean.max())
+            at_best = mean - 0.5 * np.sqrt(ours) + SURE * np.sqrt(ours * count / most + theirs)
             batches = min(max(count // (2 * BATCH), 8), (self.budget.left - 1) // BATCH)
-            spent = count >= MOST_SCENARIOS or batches < 1 or self.budget.overdue()
+            spent = count >= most or batches < 1 or self.budget.overdue()
             if spent or (at_best > eta + ROUNDING).any():
-                return False, noisy
+                return False, bound
             noisy = np.vstack([noisy, self.sample(lots, batches)])
 
     def _add(self, point: Floats, lots: Lots) -> None:

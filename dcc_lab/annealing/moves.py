@@ -4,26 +4,31 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dcc_core import Instance, Ints, Unsigned, _Clock, _Factory, _splitmix, _u
+from dcc_core import Floats, Instance, Ints, Unsigned, _Clock, _Factory, _splitmix, _u
 from dcc_lab.annealing.compiling import called, inlined
 from dcc_lab.annealing.limits import Limits
 from dcc_lab.annealing.plan import NOW, Index, Plan, put, take
 
-SHIFT, SWAP, CHANGE_LINE, EXCHANGE, EXCHANGE_RUNS, EXCHANGE_TAILS, SPLIT, MERGE, RESIZE, SPREAD = range(10)
-CHANCES = [8, 4, 14, 18, 14, 6, 12, 5, 12, 3]
+SHIFT, SWAP, CHANGE_LINE, EXCHANGE, EXCHANGE_RUNS, EXCHANGE_TAILS, SPLIT, RECRUIT, MERGE, RESIZE, SPREAD = (
+    range(11)
+)
+CHANCES = (8, 4, 14, 18, 14, 6, 12, 5, 5, 12, 3)  # before any has shown its worth
+FLOOR = 0.15  # the share of its chance that a kind keeps, however little it pays
 NEIGHBOURS = 6
 
 
 class Dice(NamedTuple):
     state: Unsigned  # (2,) a seed, and how many numbers were drawn from it
+    chances: Floats  # (kinds,) CHANCES, but 0 for a kind that the book rules out
     kinds: Ints  # each kind of move, as often as it should be drawn
+    record: Floats  # (kinds, 2) how often each was simulated lately, and how often it improved the plan
     neighbours: Ints  # (n, NEIGHBOURS) orders of the same product that are due at about the same time
 
 
 def new_dice(instance: Instance, limits: Limits, rng: np.random.Generator) -> Dice:
-    chances = np.array(CHANCES)
+    chances = np.array(CHANCES, float)
     chances[SPLIT:] *= limits.most.max() > 1
-    chances[SPREAD] *= limits.most.max() > 2
+    chances[[RECRUIT, SPREAD]] *= limits.most.max() > 2
     chances[CHANGE_LINE:] *= len(instance.lines) > 1
     neighbours = np.empty((len(instance.orders), NEIGHBOURS), np.int64)
     steps = np.delete(np.arange(NEIGHBOURS + 1) - NEIGHBOURS // 2, NEIGHBOURS // 2)
@@ -32,7 +37,18 @@ def new_dice(instance: Instance, limits: Limits, rng: np.random.Generator) -> Di
         family = family[np.argsort(instance.due[family], kind="stable")]
         neighbours[family] = family[np.clip(np.arange(len(family))[:, None] + steps, 0, len(family) - 1)]
     state = np.array([rng.bit_generator.random_raw(), 0], np.uint64)
-    return Dice(state, np.repeat(np.arange(len(chances)), chances), neighbours)
+    dice = Dice(state, chances, np.zeros(256, np.int64), np.zeros((len(chances), 2)), neighbours)
+    reweigh(dice)
+    return dice
+
+
+def reweigh(dice: Dice) -> None:
+    """Favour the kinds of move that have lately paid, and let their record fade."""
+    tried, paid = dice.record.T
+    usual = (paid.sum() + 1) / (tried.sum() + 1)
+    edges = np.cumsum(dice.chances * (FLOOR + (paid + 3) / (tried * usual + 3)))
+    dice.kinds[:] = np.searchsorted(edges, (np.arange(len(dice.kinds)) + 0.5) / len(dice.kinds) * edges[-1])
+    dice.record[:] *= 0.8
 
 
 @called
@@ -132,10 +148,37 @@ def _rebalance(
 
 
 @inlined
-def propose(factory: _Factory, limits: Limits, plan: Plan, index: Index, clock: _Clock, dice: Dice) -> bool:
+def _recruit(
+    limits: Limits, plan: Plan, index: Index, state: Unsigned, order: int, line: int, row: int
+) -> bool:
+    """Make a new lot from an equal slice of each of the order's others, so that all end sooner."""
+    lots, least, pieces = index.lots[order], limits.least[order], 0
+    each = int((least + uniform(state) * limits.quantity[order] / (lots + 1)) / lots) + 1
+    if lots == 1 or lots == limits.most[order]:
+        return False
+    for lot in range(lots):
+        giver = index.rows[order, lot]
+        given = min(each, plan.pieces[NOW, giver] - least)
+        take(plan, index.line[giver], order, given)
+        pieces += given
+    return pieces >= least and put(plan, line, row, order, pieces)
+
+
+@inlined
+def draw_kind(dice: Dice) -> int:
+    return dice.kinds[_below(dice.state, len(dice.kinds))]
+
+
+@inlined
+def propose(
+    factory: _Factory, limits: Limits, plan: Plan, index: Index, clock: _Clock, dice: Dice, kind: int
+) -> bool:
     """Put a random move on trial, aimed by the nominal finishing days in `clock`."""
     state = dice.state
-    kind, order = dice.kinds[_below(state, len(dice.kinds))], _below(state, len(index.lots))
+    order = _below(state, len(index.lots))
+    if index.rows.shape[1] > 2:  # of two orders the one with more lots, which has more to settle
+        rival = _below(state, len(index.lots))
+        order = rival if index.lots[rival] > index.lots[order] + 1 else order
     lot = _below(state, index.lots[order])
     row = index.rows[order, lot]
     line, product = index.line[row], factory.product[order]
@@ -149,11 +192,7 @@ def propose(factory: _Factory, limits: Limits, plan: Plan, index: Index, clock: 
         neighbour = dice.neighbours[order, _below(state, dice.neighbours.shape[1])]
         place = index.rows[neighbour, _below(state, index.lots[neighbour])]
         other = index.line[place]
-        place += (
-            _below(state, np.int64(3)) - 1
-            if kind >= EXCHANGE and kind != SPLIT
-            else int(uniform(state) < 0.5)
-        )
+        place += _below(state, np.int64(3)) - 1 if EXCHANGE <= kind < SPLIT else int(uniform(state) < 0.5)
     else:
         other = limits.able[product, _below(state, limits.choices[product])]
         end = clock[row + 1, 0].finish
@@ -165,13 +204,15 @@ def propose(factory: _Factory, limits: Limits, plan: Plan, index: Index, clock: 
     if other == line or not plan.begin[other] <= place <= plan.stop[NOW, other]:
         return False
 
+    if kind == RECRUIT:
+        return _recruit(limits, plan, index, state, order, other, place)
     if kind == SPLIT:
         pieces = _portion(limits, state, order, plan.pieces[NOW, row], limits.least[order])
         if pieces == 0 or index.lots[order] == limits.most[order]:
             return False
         take(plan, line, order, pieces)
         return put(plan, other, place, order, pieces)
-    ours, theirs = np.int64(1), np.int64(kind != CHANGE_LINE)
+    ours, theirs = 1, int(kind != CHANGE_LINE)
     if kind == EXCHANGE_RUNS:
         ours, theirs = 1 + _step(state), _below(state, np.int64(4))
     elif kind == EXCHANGE_TAILS:

@@ -12,6 +12,7 @@ from dcc_lab.annealing.budget import Budget
 from dcc_lab.annealing.due_date import due_date_start
 from dcc_lab.annealing.front import LEAST_SCENARIOS, Front
 from dcc_lab.annealing.limits import Limits, line_days
+from dcc_lab.annealing.moves import reweigh
 from dcc_lab.annealing.scoring import BATCH
 from dcc_lab.annealing.walk import Goal
 
@@ -43,7 +44,7 @@ GUESSING = 0.85  # how far a cooling goes on the nominal scenario alone
 WALK_BATCHES = 4  # noisy batches that a move must then win
 LEVEL_BATCHES = 16  # further ones, which tell where the plan stands at the start of a stage
 CHECKING = 0.15  # the most of the budget that checks may take
-AIM = 0.85  # the share of eta that the walk allows itself, since it flatters its own scenarios
+AIM = 0.8  # the share of eta that the walk allows itself, since it flatters its own scenarios
 LOT_CHARGE = 0.05  # days that a split must gain
 
 
@@ -59,11 +60,11 @@ class Search:
         budget: Budget,
         rng: np.random.Generator,
     ) -> None:
-        start = due_date_start(instance, limits)
+        start = due_date_start(instance, limits, hurry=lambda: budget.share() > 0.2)
         budget.work[0] += start.evaluations
         self.budget, self.eta, self.noisy = budget, eta, noise[0] > 0
         self.lots, self.size = start.lots, start.lots.shape[1]
-        self.penalty, self.checking, self.stuck = 0.5, 0.0, False
+        self.aim, self.penalty, self.checking, self.stuck = AIM, 0.5, 0.0, False
 
         checks = int(np.clip(math.sqrt(budget.evaluations) / 8, 1, 128)) if eta is None else 32
         self.bench = Bench(instance, limits, start, noise, WALK_BATCHES * self.noisy, budget.work, rng)
@@ -107,7 +108,7 @@ class Search:
             done, last = done + 1, sweeps == 1
 
     def _sweep(self, begin: float, length: float, evaluations: float, guessing: bool) -> Iterator[None]:
-        steps = min(STAGES, evaluations / (2000 + 20 * self.size))
+        steps = min(STAGES, evaluations / ((1000 if self.noisy else 4000) + 20 * self.size))
         # Heat that there is no time to cool from would only wreck the starting plan.
         warmth = float(np.clip(math.log10(evaluations / self.size / 10) / 2.5, 0.1, 1))
         for leg in self.legs:
@@ -131,6 +132,7 @@ class Search:
         budget, bench = self.budget, self.bench
         batches, stop = bench.batches * careful, budget.evaluations - self.reserve
         bench.clear_finds(self.front.points)
+        reweigh(bench.dice)
         if budget.share() >= end or stop - budget.spent < 2 * (1 + BATCH * batches):
             return
         if batches:
@@ -148,7 +150,7 @@ class Search:
         if batches and min(budget.count_at(end), stop) - budget.spent > 8 * BATCH * LEVEL_BATCHES:
             bench.level[2:] = np.vstack([noisy, self.front.sample(self.lots, LEVEL_BATCHES)]).mean(axis=0)
         if batches and self.eta is not None:
-            goal = self._constrain(goal, AIM * self.eta)
+            goal = self._constrain(goal, self.eta)
 
         while budget.share() < end and not self.stuck:
             until, before = min(budget.count_at(end), stop), budget.spent
@@ -157,13 +159,14 @@ class Search:
             bench.walk(goal, until)
             self.lots, self.stuck = bench.lots(), budget.spent == before  # stuck: no move applies
 
-    def _constrain(self, goal: Goal, allowed: float) -> Goal:
+    def _constrain(self, goal: Goal, eta: float) -> Goal:
         """Add type II's penalty, which rises while the plan deviates too much and falls while it does not.
 
         Where the constraint binds, the least nominal objectives lie near the least expected ones, which
         are smoother to walk on. As the penalty fades the nominal ones take over.
         """
-        level = self.bench.level
+        self.aim = AIM if self.front.entries else max(0.97 * self.aim, AIM / 2)  # lower until a plan passes
+        level, allowed = self.bench.level, self.aim * eta
         over = abs(level[2:] - level[:2]).sum() > allowed
         self.penalty = float(np.clip(self.penalty * (1.2 if over else 1 / 1.2), 0.02, 20))
         return goal._replace(allowed=allowed, penalty=self.penalty, expectation=min(2 * self.penalty, 1.0))

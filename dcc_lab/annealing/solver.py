@@ -25,7 +25,7 @@ class Annealed:
     schedules: list[list[list[Lot]]]
     objectives: Floats  # (K, 2) nominal under type2, expected under type1
     evaluations: int  # scenarios simulated, the checks included
-    least_deviation: float  # among the plans checked, whether they passed or not
+    least_deviation: float  # among the plans checked; for one that failed, with the check's margin
     interrupted: bool
 
     def __repr__(self) -> str:

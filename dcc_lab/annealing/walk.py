@@ -8,7 +8,7 @@ import numpy as np
 from dcc_core import Floats, Ints, _Factory
 from dcc_lab.annealing.compiling import called, inlined, kernel
 from dcc_lab.annealing.limits import Limits
-from dcc_lab.annealing.moves import Dice, merge, propose, uniform
+from dcc_lab.annealing.moves import Dice, draw_kind, merge, propose, uniform
 from dcc_lab.annealing.plan import NOW, TRIAL, Index, Plan, forget, store_trial
 from dcc_lab.annealing.scoring import BATCH, Scores, adopt, foretell, list_moved, simulate_trial
 
@@ -102,11 +102,14 @@ def walk(
             break
         proposed += 1
         scores.work[1] += 1
-        if not (len(merges) or propose(factory, limits, plan, index, scores.clock, dice)):
+        kind = draw_kind(dice)
+        if not (len(merges) or propose(factory, limits, plan, index, scores.clock, dice, kind)):
             continue
         list_moved(plan, index, scores)
         f1, f2, e1, e2 = level[0], level[1], level[2], level[3]
-        bar = _energy(goal, f1, f2, e1, e2) - goal.temperature * math.log(1 - uniform(dice.state))
+        energy = _energy(goal, f1, f2, e1, e2)
+        dice.record[kind, 0] += 1
+        bar = energy - goal.temperature * math.log(1 - uniform(dice.state))
         for k in range(1, plan.touched[0] + 1):
             bar -= goal.lot_charge * (plan.stop[TRIAL, plan.touched[k]] - plan.stop[NOW, plan.touched[k]])
 
@@ -140,6 +143,7 @@ def walk(
         if kept:
             _keep(finds, goal, plan, g1, g2)
         if accepted:
+            dice.record[kind, 1] += _energy(goal, f1, f2, e1, e2) < energy - goal.temperature
             adopt(plan, index, scores, goal.batches)
             level[0], level[1], level[2], level[3] = f1, f2, e1, e2
             if len(merges):
