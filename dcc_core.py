@@ -280,15 +280,15 @@ def _draw_minutes(
     correlation: float,
     days: int,
     minutes: Floats,
-    bits: Unsigned,
 ) -> None:
     """Fill in a line's minutes on its first working days: nominal in row 0, then a row a seed.
 
     A day's luck z depends on the seed, the line and the day alone, so a seed names a scenario
-    whatever the schedule. `bits` is scratch, as long as a row.
+    whatever the schedule.
     """
     nominal = factory.minutes[line]
     stream = _u(line) << _u(40)
+    lowest, step = 1 - gamma + gamma / 2**16, gamma / 2**15  # z has 2**16 equal steps
     for block in range((days + 3) // 4):
         for quarter in range(4):
             minutes[0, _u(4 * block + quarter)] = nominal[_u(4 * block + quarter)]
@@ -297,9 +297,7 @@ def _draw_minutes(
             for quarter in range(4):  # 16 bits a day
                 day = _u(4 * block + quarter)
                 level = (luck >> _u(16 * quarter)) & _u(0xFFFF)
-                minutes[s + 1, day] = nominal[day] * (
-                    1 - gamma + gamma / 2**16 + gamma / 2**15 * np.int64(level)
-                )
+                minutes[s + 1, day] = nominal[day] * (lowest + step * np.int64(level))
     if correlation > 0:  # yesterday's luck lasts with this chance, which keeps z uniform
         for s in range(len(seeds)):
             for today in range(1, days):
@@ -406,7 +404,6 @@ def _simulate_line(
     gamma: float,
     correlation: float,
     minutes: Floats,
-    bits: Unsigned,
     clock: _Clock,
     finish: Ints,
 ) -> bool:
@@ -414,7 +411,7 @@ def _simulate_line(
     horizon = factory.minutes.shape[1]
     days = min(_likely_days(factory, line, orders, pieces), horizon)
     while True:
-        _draw_minutes(factory, line, seeds, gamma, correlation, days, minutes, bits)
+        _draw_minutes(factory, line, seeds, gamma, correlation, days, minutes)
         if _work_line(factory, line, orders, pieces, np.int64(0), minutes, days, clock):
             break
         if days == horizon:
@@ -439,12 +436,11 @@ def _objectives(factory: _Factory, finish: Ints, totals: Floats) -> None:
         totals[s, 0], totals[s, 1] = earliness, tardiness
 
 
-def _workspace(factory: _Factory, lots: int, scenarios: int) -> tuple[Floats, Unsigned, _Clock, Ints]:
-    """The last four arguments of `_simulate_line`."""
-    horizon = factory.minutes.shape[1]
-    minutes, bits = np.zeros((scenarios, horizon + _BLOCK)), np.empty(horizon, np.uint64)
+def _workspace(factory: _Factory, lots: int, scenarios: int) -> tuple[Floats, _Clock, Ints]:
+    """The last three arguments of `_simulate_line`."""
+    minutes = np.zeros((scenarios, factory.minutes.shape[1] + _BLOCK))
     finish = np.zeros((len(factory.due), scenarios), np.int64)
-    return minutes, bits, _new_clock(lots, scenarios), finish
+    return minutes, _new_clock(lots, scenarios), finish
 
 
 def _scenario_seeds(rng: Generator, shape: int | tuple[int, ...]) -> Unsigned:
@@ -514,7 +510,7 @@ def _simulate(
     factory: _Factory, schedule: Schedule, seeds: Unsigned, gamma: float, correlation: float
 ) -> Simulation | None:
     work = _workspace(factory, max(map(len, schedule)), 1 + len(seeds))
-    clock, finish = work[2:]
+    clock, finish = work[1:]
     starts, finishes, spans = [], [], []
     for line, lots in enumerate(schedule):
         orders, pieces = np.array(lots, np.int64).reshape(-1, 2).T.copy()
@@ -624,7 +620,6 @@ def _evaluate(
     counts: Ints,
     scratch: Ints,
     minutes: Floats,
-    bits: Unsigned,
     clock: _Clock,
     finish: Ints,
     totals: Floats,
@@ -638,7 +633,7 @@ def _evaluate(
         for line in range(len(counts)):
             orders, pieces = lots[line, 0, : counts[line]], lots[line, 1, : counts[line]]
             if not _simulate_line(
-                factory, line, orders, pieces, seeds[j], gamma, correlation, minutes, bits, clock, finish
+                factory, line, orders, pieces, seeds[j], gamma, correlation, minutes, clock, finish
             ):
                 return False
         _objectives(factory, finish, totals)
@@ -680,13 +675,20 @@ class OrderScheduling:
         _require_whole("samples", samples, 1)
         _require(isinstance(eta, Real) and float(eta) >= 0, f"eta must be a number from 0, not {eta!r}")
         self.instance = instance
-        self.gamma, self.samples, self.eta = float(gamma), int(samples), float(eta)
+        self.gamma, self._samples, self.eta = float(gamma), int(samples), float(eta)
         self.correlation = float(correlation)
-        self.dimension = 4 * len(instance.orders)
         can = instance.efficiency.T[instance.product] > 0
         able = np.argsort(~can, axis=1, kind="stable")
         self._encoding = _Encoding(instance.quantity.copy(), can.sum(axis=1), able)
         self._lay_out(_first_horizon(instance))
+
+    @property
+    def dimension(self) -> int:
+        return 4 * len(self._encoding.quantity)
+
+    @property
+    def samples(self) -> int:
+        return self._samples  # read-only, since the scratch space is cut to it
 
     @property
     def weak_genes(self) -> Bools:

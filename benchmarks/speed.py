@@ -25,9 +25,10 @@ from dcc_core import ALGORITHMS, Floats, Instance, OrderScheduling, solve
 from dcc_lab import generate_book
 from dcc_lab.indicators import hypervolume
 from dcc_lab.names import title
+from dcc_lab.study.experiments import all_experiments
 from dcc_lab.study.jobs import Job
 from dcc_lab.study.outputs import markdown
-from dcc_lab.study.protocol import HV_DAYS
+from dcc_lab.study.protocol import HV_DAYS, Study
 from dcc_lab.study.provenance import processor
 from dcc_lab.study.runner import run_jobs
 
@@ -207,12 +208,19 @@ def audit() -> Rows:
     return _from_empty("audit")
 
 
+def shares() -> Rows:
+    """Each experiment's share of the full protocol, as evaluations times orders. Some runs serve several"""
+    costs = {name: {job.key: job.cost for job in e.jobs} for name, e in all_experiments(Study()).items()}
+    whole = sum({key: cost for own in costs.values() for key, cost in own.items()}.values())
+    return [{"experiment": name, "share": f"{sum(own.values()) / whole:.0%}"} for name, own in costs.items()]
+
+
 def main() -> None:
     usual = [evaluation, algorithms, pymoo, workers, sizes, start_up]
-    parts = {part.__name__: part for part in [*usual, quick, figures, audit]}
+    parts = {part.__name__: part for part in [*usual, quick, figures, audit, shares]}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "parts", nargs="*", help=f"any of {', '.join(parts)}; by default all but the last three"
+        "parts", nargs="*", help=f"any of {', '.join(parts)}; by default all but the last four"
     )
     chosen = parser.parse_args().parts or [part.__name__ for part in usual]
     for name in set(chosen) - set(parts):

@@ -49,7 +49,6 @@ class Bench:
         n, m, batches = len(self.instance.orders), len(self.instance.lines), 1 + self.batches
         gamma, correlation = self.noise
         self.factory = _factory(self.instance, horizon)
-        self._bits = np.empty(self.factory.minutes.shape[1], np.uint64)
         self.scores = Scores(
             minutes=np.zeros((m, 1 + BATCH * self.batches, self.factory.minutes.shape[1] + _BLOCK)),
             reach=self.reach,
@@ -61,13 +60,13 @@ class Bench:
             kept=np.full(n, -1),
             work=self.work,
         )
-        draw(self.factory, self.seeds, *self.noise, self.scores.minutes, self._bits)
+        draw(self.factory, self.seeds, *self.noise, self.scores.minutes)
 
     def redraw(self, batches: int) -> None:
         """Put fresh scenarios in the first batches. The plan must then be loaded again."""
         fresh = self.seeds[: batches * BATCH // 2]
         fresh[:] = _scenario_seeds(self.rng, len(fresh))
-        draw(self.factory, fresh, *self.noise, self.scores.minutes, self._bits)
+        draw(self.factory, fresh, *self.noise, self.scores.minutes)
 
     def load(self, lots: Lots, batches: int) -> tuple[Floats, Floats]:
         """Simulate a schedule and make it current. Returns its nominal objectives, and each noisy pair."""

@@ -31,14 +31,12 @@ class Scores(NamedTuple):
 
 
 @kernel
-def draw(
-    factory: _Factory, seeds: Unsigned, gamma: float, correlation: float, minutes: Floats, bits: Unsigned
-) -> None:
+def draw(factory: _Factory, seeds: Unsigned, gamma: float, correlation: float, minutes: Floats) -> None:
     """Fill in the scenarios that `seeds` name, each followed by its mirror image."""
     days = factory.minutes.shape[1]
     for line in range(len(minutes)):
         rows = minutes[line]
-        _draw_minutes(factory, line, seeds, gamma, correlation, days, rows, bits)
+        _draw_minutes(factory, line, seeds, gamma, correlation, days, rows)
         for s in range(len(seeds), 0, -1):
             for day in range(days):
                 drawn = rows[s, day]
