@@ -674,7 +674,7 @@ class OrderScheduling:
         _require_fraction("correlation", correlation)
         _require_whole("samples", samples, 1)
         _require(isinstance(eta, Real) and float(eta) >= 0, f"eta must be a number from 0, not {eta!r}")
-        self.instance = instance
+        self._instance = instance
         self.gamma, self._samples, self.eta = float(gamma), int(samples), float(eta)
         self.correlation = float(correlation)
         can = instance.efficiency.T[instance.product] > 0
@@ -682,13 +682,18 @@ class OrderScheduling:
         self._encoding = _Encoding(instance.quantity.copy(), can.sum(axis=1), able)
         self._lay_out(_first_horizon(instance))
 
+    # These are read-only, since the scratch space is cut to them.
+    @property
+    def instance(self) -> Instance:
+        return self._instance
+
     @property
     def dimension(self) -> int:
-        return 4 * len(self._encoding.quantity)
+        return 4 * len(self.instance.orders)
 
     @property
     def samples(self) -> int:
-        return self._samples  # read-only, since the scratch space is cut to it
+        return self._samples
 
     @property
     def weak_genes(self) -> Bools:
@@ -786,7 +791,7 @@ def _sweep_ranks(f1: Floats, f2: Floats, violation: Floats, order: Ints) -> Ints
 
 def _sorted_ranks(objectives: Floats, violation: Floats | None) -> tuple[Floats, Floats, Ints, Ints]:
     f1, f2 = _columns(objectives)
-    violation = np.zeros(len(f1)) if violation is None else np.array(violation, np.float64)
+    violation = np.zeros(len(f1)) if violation is None else np.maximum(violation, 0.0, dtype=np.float64)
     order = np.lexsort((f2, f1, violation))
     return f1, f2, _sweep_ranks(f1, f2, violation, order) if len(order) else order, order
 

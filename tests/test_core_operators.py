@@ -47,6 +47,10 @@ def test_crowding_and_survival_follow_their_definition(seed):
     assert [keys[i] for i in survivors(f, violation, 25)] == sorted(keys)[:25]
 
 
+def test_a_negative_violation_is_none():
+    assert constrained_ranks([[5, 5], [1, 1], [0, 9]], [-2, -1, 0]).tolist() == [1, 0, 0]
+
+
 def test_equal_points_have_no_crowding():
     assert crowding([[1, 1]] * 4).tolist() == [0] * 4
 

@@ -172,6 +172,12 @@ def test_a_bad_problem_is_refused(bad):
         OrderScheduling(worked_example(), **bad)
 
 
+@pytest.mark.parametrize("name", ["instance", "samples", "dimension"])
+def test_what_sizes_the_scratch_space_cannot_be_changed(name):
+    with pytest.raises(AttributeError):
+        setattr(OrderScheduling(worked_example()), name, 50)
+
+
 def test_work_for_millennia_is_refused():
     with pytest.raises(ValueError, match="a line would work for over"):
         OrderScheduling(replace(worked_example(), quantity=10**12))

@@ -18,7 +18,7 @@ __all__ = ["classification", "correlated", "holding", "more_books", "run", "samp
 ETA = 5.0
 BUDGETS = {"orders40": 300_000, "orders60": 450_000}
 CORRELATION = 0.38
-SAMPLES = (5, 20, 80)
+SAMPLES = (5, 15, 30)  # beyond 35, DCC/IDVCA's random stage alone would use up the budget
 BOOK_SEEDS = range(101, 111)
 METHODS = (*ALGORITHMS, "anneal")
 AS_PUBLISHED = "as in the tables"
@@ -56,7 +56,6 @@ def sample_sizes(study: Study) -> Question:
         trial
         for name in ALGORITHMS
         for samples in SAMPLES
-        if study.budget(BUDGETS["orders40"]) >= 100 * (1 + samples)
         for trial in _trials(
             study, name, "orders40", name, 5, **({"samples": samples} if samples != 5 else {})
         )

@@ -47,7 +47,7 @@ def relabelled(labels: str, weak_genes: Bools) -> Algorithm:
 
 @dataclass(frozen=True)
 class Trial(Job):
-    """A job with more to vary. With these defaults it is the very run of the paper's tables."""
+    """A job with more to vary. With these defaults it is the same run as the Job would be."""
 
     samples: int = 5
     labels: str = ""  # "shuffled" or "true", for DCC/IDVCA

@@ -78,11 +78,14 @@ def _banded(estimate: stats.Estimate, ceiling: float = np.inf) -> Claim:
 
 def _accuracy_of_case(case: str, runs: pd.DataFrame) -> list[Claim]:
     early, late, dvc = (
-        {column: scores(runs, method, column) for column in ("high", "weak", "mean")}
-        for method in (RANDOM_STAGE, DYNAMIC_STAGE, "cnsde-dvc")
+        {
+            c: np.mean([scores(runs, method, c) for method in methods], axis=0)
+            for c in ("high", "weak", "mean")
+        }
+        for methods in ([RANDOM_STAGE], DYNAMIC_STAGE, ["cnsde-dvc"])
     )
     weak = _claim(
-        "4",
+        "4a",
         case,
         "dynamic stage finds more weak genes",
         "The dynamic stage finds weak genes better than the random stage",
@@ -93,6 +96,16 @@ def _accuracy_of_case(case: str, runs: pd.DataFrame) -> list[Claim]:
         f"{early['weak'].mean():.1%} and then {late['weak'].mean():.1%} of weak genes are classed weak; "
         f"so are {1 - early['high'].mean():.1%} and then {1 - late['high'].mean():.1%} of high genes"
     )
+    # Claim 4a is met by merely calling more genes weak. This one is not.
+    overall = _claim(
+        "4b",
+        case,
+        "dynamic stage is more accurate overall",
+        "The dynamic stage classifies better than the random stage, counting both kinds of gene",
+        "interval of the paired gain in mean accuracy, against 0",
+    )
+    overall |= _banded(stats.mean_interval(late["mean"] - early["mean"]))
+    overall["found"] = f"mean accuracy is {early['mean'].mean():.1%} and then {late['mean'].mean():.1%}"
     high = _claim(
         "5a",
         case,
@@ -114,9 +127,10 @@ def _accuracy_of_case(case: str, runs: pd.DataFrame) -> list[Claim]:
     )
     close |= _banded(stats.mean_difference(dvc["mean"], late["mean"]), SLIGHTLY)
     close["found"] = (
-        f"mean accuracy is {dvc['mean'].mean():.1%} against {late['mean'].mean():.1%}; chance gives 50%"
+        f"mean accuracy is {dvc['mean'].mean():.1%} for CNSDE/DVC and {late['mean'].mean():.1%} for "
+        "DCC/IDVCA; chance gives 50%"
     )
-    return [weak, high, close]
+    return [weak, overall, high, close]
 
 
 def accuracy(runs: pd.DataFrame) -> list[Claim]:

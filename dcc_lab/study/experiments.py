@@ -29,7 +29,10 @@ __all__ = [
 RIVALS = ("nsga2", "nscde", "lmea", "dgea")
 EXPONENTS = (1.2, 1.6, 2.0)
 SIZES = tuple(combinations((4, 5, 8, 10), 2))
-RANDOM_STAGE, DYNAMIC_STAGE = "dcc-idvca, random stage", "dcc-idvca, dynamic stage"
+RANDOM_STAGE = "dcc-idvca, random stage"
+# Classes tend to flip from cycle to cycle, so the last alone would show where the budget ended.
+DYNAMIC_STAGE = ("dcc-idvca, last cycle but one", "dcc-idvca, last cycle")
+CYCLE_OF = {"cnsde-dvc": 0, RANDOM_STAGE: 0, DYNAMIC_STAGE[0]: -2, DYNAMIC_STAGE[1]: -1}
 
 
 class Entry(NamedTuple):
@@ -138,9 +141,9 @@ def _classifying(study: Study, labels: Iterable[str]) -> list[Entry]:
 
 def _accuracy(entry: Entry, result: Result) -> dict[str, Any]:
     cycles = [cycle for cycle in result.history if cycle.evaluations <= entry.budget]
-    if not cycles:  # a reduced budget ended before the first classification
+    if len(cycles) < max(-CYCLE_OF[entry.label], 1):  # a reduced budget ended too soon
         return dict.fromkeys(["high", "weak", "mean"], np.nan)
-    classed_high = cycles[0 if entry.label == RANDOM_STAGE else -1].high
+    classed_high = cycles[CYCLE_OF[entry.label]].high
     truly_weak = OrderScheduling(entry.job.instance).weak_genes
     high, weak = classed_high[~truly_weak].mean(), (~classed_high[truly_weak]).mean()
     return {"high": high, "weak": weak, "mean": (high + weak) / 2}
@@ -148,9 +151,7 @@ def _accuracy(entry: Entry, result: Result) -> dict[str, Any]:
 
 def accuracy(study: Study) -> Experiment:
     """Table 3: the share of high genes classed high, and of weak genes classed weak."""
-    return Experiment(
-        "table3", study, _classifying(study, ["cnsde-dvc", RANDOM_STAGE, DYNAMIC_STAGE]), _accuracy
-    )
+    return Experiment("table3", study, _classifying(study, CYCLE_OF), _accuracy)
 
 
 def _cost(entry: Entry, result: Result) -> dict[str, Any]:

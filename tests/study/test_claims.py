@@ -54,9 +54,13 @@ def test_accuracy_claims(lead, verdict):
     def stage(high, weak):
         return {"high": high + LOW / 1000, "weak": weak + LOW / 1000, "mean": (high + weak) / 2 + LOW / 1000}
 
-    stages = {RANDOM_STAGE: stage(0.9, 0.2), DYNAMIC_STAGE: stage(0.4, 0.6)}
+    stages = {
+        RANDOM_STAGE: stage(0.9, 0.2),
+        DYNAMIC_STAGE[0]: stage(0.1, 0.9),
+        DYNAMIC_STAGE[1]: stage(0.7, 0.3),
+    }
     found = claims.accuracy(made_up(**stages, **{"cnsde-dvc": stage(0.4 + lead, 0.6 + lead)}))
-    assert [claim["verdict"] for claim in found] == ["holds", "reversed", verdict]
+    assert [claim["verdict"] for claim in found] == ["holds", "reversed", "reversed", verdict]
 
 
 def test_changed_verdicts_are_listed():
