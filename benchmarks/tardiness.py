@@ -9,11 +9,12 @@ instances are drawn by the same rule, and their optima are proven here by a time
 
 import argparse
 import csv
+from collections import defaultdict
 from collections.abc import Sequence
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from ortools.sat.python import cp_model
@@ -109,10 +110,30 @@ def by_annealing(case: Case, seconds: float, seed: int) -> int:
     return tardiness(case, starts_of(case, result.schedules[0]))
 
 
-def by_cp_sat(case: Case, seconds: float, seed: int) -> int:
-    """One cumulative resource, so the machines have no symmetry, and the annealer's start as a hint."""
-    hint, latest = starts_of(case, due_date_plan(as_book(case), 1)), latest_starts(case)
-    model, starts, spans, costs = cp_model.CpModel(), [], [], []
+def time_indexed(case: Case, hint: Ints) -> tuple[cp_model.CpModel, list[Any], dict[str, Any]]:
+    """A choice for each job and start, with machines flowing through time. Its linear bound is tight."""
+    model, latest, starts = cp_model.CpModel(), latest_starts(case), []
+    begun, ended, cost = defaultdict(list), defaultdict(list), []
+    for j, length in enumerate(case.length.tolist()):
+        choices = [model.new_bool_var("") for _ in range(latest[j] + 1)]
+        model.add_exactly_one(choices)
+        starts.append(cp_model.LinearExpr.weighted_sum(choices, list(range(len(choices)))))
+        for time, choice in enumerate(choices):
+            begun[time].append(choice)
+            ended[time + length].append(choice)
+            cost.append(int(case.weight[j] * max(time + length - case.due[j], 0)) * choice)
+            model.add_hint(choice, bool(time == hint[j]))
+    for time, choices in begun.items():
+        model.add(sum(choices) <= sum(ended[time]) + (case.machines if time == 0 else 0))
+    model.minimize(cp_model.LinearExpr.sum(cost))
+    # Presolving a model of this size would take most of the time.
+    settings = {"cp_model_presolve": False, "cp_model_probing_level": 0, "symmetry_level": 0}
+    return model, starts, settings | {"linearization_level": 2, "add_lp_constraints_lazily": False}
+
+
+def cumulative(case: Case, hint: Ints) -> tuple[cp_model.CpModel, list[Any], dict[str, Any]]:
+    """Intervals on one resource, so the machines have no symmetry. It stays small on long horizons."""
+    model, latest, starts, spans, costs = cp_model.CpModel(), latest_starts(case), [], [], []
     for j, (length, due) in enumerate(zip(case.length.tolist(), case.due.tolist(), strict=True)):
         start = model.new_int_var(0, int(latest[j]), f"start{j}")
         late = model.new_int_var(0, max(int(latest[j]) + length - due, 0), f"late{j}")
@@ -124,12 +145,25 @@ def by_cp_sat(case: Case, seconds: float, seed: int) -> int:
         costs.append(int(case.weight[j]) * late)
     model.add_cumulative(spans, [1] * len(spans), case.machines)
     model.minimize(sum(costs))
-    solver = cp_model.CpSolver()
-    solver.parameters.max_time_in_seconds, solver.parameters.random_seed = seconds, seed
-    solver.parameters.num_workers = 1
-    if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        return tardiness(case, hint)
-    return min(tardiness(case, hint), tardiness(case, np.array([solver.value(start) for start in starts])))
+    return model, starts, {"interleave_search": True}  # gives a lone worker the neighbourhood searches
+
+
+def by_cp_sat(case: Case, seconds: float, seed: int) -> int:
+    """The better of two models. Each gets the full time, building aside, and the annealer's start."""
+    hint = starts_of(case, due_date_plan(as_book(case), 1))
+    best = tardiness(case, hint)
+    for build in time_indexed, cumulative:
+        model, starts, settings = build(case, hint)
+        solver = cp_model.CpSolver()
+        for name, value in (settings | {"max_time_in_seconds": seconds, "random_seed": seed}).items():
+            setattr(solver.parameters, name, value)
+        solver.parameters.num_workers = 1
+        status = solver.solve(model)
+        if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+            best = min(best, tardiness(case, np.array([solver.value(start) for start in starts])))
+        if status == cp_model.OPTIMAL or best == 0:
+            break
+    return best
 
 
 def prove(case: Case, best: int, seconds: float) -> int | None:
@@ -191,7 +225,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("csv", type=Path, help="the Tanaka-Araki instances")
     parser.add_argument("--sample", type=int, default=200, help="instances taken from the file")
-    parser.add_argument("--drawn", type=int, default=10, help="instances of each generated family")
+    parser.add_argument("--drawn", type=int, default=8, help="instances of each generated family")
     parser.add_argument("--seconds", type=float, default=2, help="for each solver on each instance")
     parser.add_argument("--proof-seconds", type=float, default=5, help="for each of a proof's two steps")
     parser.add_argument("--seed", type=int, default=0)
