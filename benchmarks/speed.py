@@ -33,7 +33,7 @@ from dcc_lab.study.provenance import processor
 from dcc_lab.study.runner import run_jobs
 
 BUDGET = 300_000
-PYMOO_SEEDS = range(1, 21)
+PYMOO_SEEDS = range(1, 11)
 Rows = list[dict[str, Any]]
 
 
@@ -103,7 +103,7 @@ def algorithms() -> Rows:
 
 
 def pymoo() -> Rows:
-    """NSGA-II around our evaluator: 40 orders, 300,000 evaluations, 20 seeds"""
+    """NSGA-II around our evaluator: 40 orders, 300,000 evaluations, 10 seeds"""
     problem = OrderScheduling(shipped(40))
     solvers: dict[str, Callable[[int, int], Floats]] = {
         "pymoo": partial(pymoo_nsga2, problem),
