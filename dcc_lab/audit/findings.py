@@ -226,17 +226,22 @@ def more_books(runs: pd.DataFrame) -> Finding:
     table["p_holm"] = pd.Series(stats.holm(p), gaps.columns)
     table["anneal_wins"] = hv.lt(hv["anneal"], axis=0).sum().drop("anneal")
 
-    def named(rows: pd.Series) -> str:
-        return ", ".join(map(title, table.index[rows])) or "none"
-
     differs, ahead = table["p_holm"] < stats.ALPHA, gaps.median().reindex(table.index) > 0
     ratio = least["anneal"] / least.drop(columns="anneal").min(axis=1)
     share = _summary(runs, ["method"], ["share", "hv"]).set_index("method")["share"]
+    kinds = {
+        "significantly higher than": differs & ahead,
+        "significantly lower than": differs & ~ahead,
+        "not shown to differ from": table["p_holm"] >= stats.ALPHA,
+    }
+    verdicts = [
+        f"{kind} that of {', '.join(map(title, table.index[rows]))}"
+        for kind, rows in kinds.items()
+        if rows.any()
+    ]
     return Finding(
         table.reset_index(),
-        f"Over {len(hv)} more books, DCC/IDVCA's HV is significantly higher than that of "
-        f"{named(differs & ahead)}; lower than that of {named(differs & ~ahead)}; and not shown to differ "
-        f"from that of {named(table['p_holm'] >= stats.ALPHA)}. The annealer's least total is "
+        f"Over {len(hv)} more books, DCC/IDVCA's HV is {'; '.join(verdicts)}. The annealer's least total is "
         f"{ratio.min():.2f} to {ratio.max():.2f} (median {ratio.median():.2f}) of the best other method's "
         f"on each book. {share['anneal']:.0%} of its plans hold, and {share['dcc-idvca']:.0%} of "
         "DCC/IDVCA's.",

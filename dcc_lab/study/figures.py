@@ -46,9 +46,11 @@ def surfaces(runs: pd.DataFrame) -> Plotted:
     axes[0, 0].set(xlim=(0, None), ylim=(0, None))
     if len(budgets) > 1 and rows:  # on a linear axis, one rival's long tail would flatten all the rest
         axes[0, 0].set_yscale("symlog", linthresh=1)
-        axes[0, 0].set_ylim(0.8 * min(row[-1] for row in rows), None)
+        axes[0, 0].set_ylim(0.8 * min(row[-1] for row in rows), 1.25 * max(row[-1] for row in rows))
         axes[0, 0].yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         axes[0, 0].yaxis.set_major_formatter("{x:g}")
+        for ax in axes[:, 0]:
+            ax.set_ylabel("total tardiness (days, log scale)")
     figure.suptitle(f"Median attainment surfaces: {_heading(runs)}")
     shared_legend(figure, axes[0, 0])
     return figure, pd.DataFrame(rows, columns=["method", "budget", "earliness", "tardiness"])
@@ -75,6 +77,10 @@ def profiles(runs: pd.DataFrame) -> Plotted:
         ax.grid(True)
     axes[1].set_ylim(bottom=0)
     figure.suptitle(f"Convergence: {_heading(runs)}; mean and standard deviation")
+    empty = numbers.groupby("method", sort=False)["empty_fronts"].sum()
+    if empty.any():
+        counts = ", ".join(f"{count} of {title(method)}'s" for method, count in empty[empty > 0].items())
+        axes[0].set_title(f"Empty fronts count as 0: {counts}", size=8, wrap=True)
     shared_legend(figure, axes[0])
     return figure, numbers
 
