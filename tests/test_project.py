@@ -44,7 +44,7 @@ def test_links_lead_somewhere(page):
 
 def test_the_method_page_names_real_functions():
     table = (ROOT / "docs" / "method.md").read_text(encoding="utf-8").split("\n## ")[1]
-    names = [name for row in table.splitlines()[2:] for name in re.findall(r"`(\w+)", row.split("|")[-2:][0])]
+    names = [name for row in table.splitlines()[3:] for name in re.findall(r"`(\w+)", row.split("|")[-2])]
     assert len(names) > 20 and [name for name in names if not hasattr(dcc_core, name)] == []
 
 
