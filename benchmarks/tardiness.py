@@ -225,7 +225,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("csv", type=Path, help="the Tanaka-Araki instances")
     parser.add_argument("--sample", type=int, default=200, help="instances taken from the file")
-    parser.add_argument("--drawn", type=int, default=8, help="instances of each generated family")
+    parser.add_argument("--drawn", type=int, default=20, help="instances of each generated family")
     parser.add_argument("--seconds", type=float, default=2, help="for each solver on each instance")
     parser.add_argument("--proof-seconds", type=float, default=5, help="for each of a proof's two steps")
     parser.add_argument("--seed", type=int, default=0)

@@ -121,6 +121,31 @@ def test_type1_covers_the_front_of_expected_objectives(seed):
         assert (found <= expected(book, schedule) + 0.3).all(axis=1).any()
 
 
+def least_weighted_tardiness(days, due, weight, lines):
+    """By dynamic programming over the sets of orders, which are bit masks."""
+    sets = np.arange(2 ** len(days))
+    one_line = np.zeros(len(sets))
+    for whole in sets[1:]:
+        members = [i for i in range(len(days)) if whole >> i & 1]
+        end = days[members].sum()
+        one_line[whole] = min(one_line[whole - 2**i] + weight[i] * max(end - due[i], 0) for i in members)
+    best, parts = one_line, [sets[sets & whole == sets] for whole in sets]
+    for _ in range(lines - 1):
+        best = np.array([(one_line[part] + best[whole - part]).min() for whole, part in enumerate(parts)])
+    return best[-1]
+
+
+@pytest.mark.parametrize("lines", [2, 3, 4])
+def test_reaches_the_least_weighted_tardiness_on_identical_lines(lines):
+    rng = np.random.default_rng(lines)
+    days, due, weight = rng.integers(1, 101, 13), rng.integers(0, 400 // lines, 13), rng.integers(1, 11, 13)
+    book = simple_book(13, lines, quantity=40 * days, due=due, earliness_weight=0, tardiness_weight=weight)
+    result = anneal(book, seed=0, evaluations=100_000, gamma=0, max_lots=1)
+    least = least_weighted_tardiness(days, due, weight, lines)
+    assert plain.simulate(book, result.schedules[0])[1] == (0, least)
+    assert plain.simulate(book, due_date_plan(book, 1))[1][1] > least
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_a_walk_keeps_each_scenario_as_the_plain_simulator_has_it(seed):
     book, work = awkward_book(seed, 12, 4), np.zeros(2, np.int64)

@@ -7,12 +7,12 @@ import numpy as np
 from dcc_core import Floats, Instance, Ints, Unsigned, _Clock, _Factory, _splitmix, _u
 from dcc_lab.annealing.compiling import called, inlined
 from dcc_lab.annealing.limits import Limits
-from dcc_lab.annealing.plan import NOW, Index, Plan, put, take
+from dcc_lab.annealing.plan import NOW, TRIAL, Index, Plan, cut, put, take
 
-SHIFT, SWAP, CHANGE_LINE, EXCHANGE, EXCHANGE_RUNS, EXCHANGE_TAILS, SPLIT, RECRUIT, MERGE, RESIZE, SPREAD = (
-    range(11)
-)
-CHANCES = (8, 4, 14, 18, 14, 6, 12, 5, 5, 12, 3)  # before any has shown its worth
+SHIFT, SWAP, DEAL, CHANGE_LINE, EXCHANGE, EXCHANGE_RUNS, EXCHANGE_EVENLY, EXCHANGE_TAILS = range(8)
+SPLIT, RECRUIT, MERGE, RESIZE, SPREAD = range(8, 13)
+CHANCES = (8, 4, 20, 14, 18, 14, 20, 6, 12, 5, 5, 12, 3)  # before any has shown its worth
+EVEN = 0.12  # how far two runs of lots may differ in length and count as even, in shares of a lot
 FLOOR = 0.15  # the share of its chance that a kind keeps, however little it pays
 NEIGHBOURS = 6
 
@@ -23,13 +23,14 @@ class Dice(NamedTuple):
     kinds: Ints  # each kind of move, as often as it should be drawn
     record: Floats  # (kinds, 2) how often each was simulated lately, and how often it improved the plan
     neighbours: Ints  # (n, NEIGHBOURS) orders of the same product that are due at about the same time
+    deck: Ints  # (2n,) scratch: the rows of the lots being dealt
 
 
 def new_dice(instance: Instance, limits: Limits, rng: np.random.Generator) -> Dice:
     chances = np.array(CHANCES, float)
     chances[SPLIT:] *= limits.most.max() > 1
     chances[[RECRUIT, SPREAD]] *= limits.most.max() > 2
-    chances[CHANGE_LINE:] *= len(instance.lines) > 1
+    chances[DEAL:] *= len(instance.lines) > 1
     neighbours = np.empty((len(instance.orders), NEIGHBOURS), np.int64)
     steps = np.delete(np.arange(NEIGHBOURS + 1) - NEIGHBOURS // 2, NEIGHBOURS // 2)
     for product in np.unique(instance.product):
@@ -37,7 +38,8 @@ def new_dice(instance: Instance, limits: Limits, rng: np.random.Generator) -> Di
         family = family[np.argsort(instance.due[family], kind="stable")]
         neighbours[family] = family[np.clip(np.arange(len(family))[:, None] + steps, 0, len(family) - 1)]
     state = np.array([rng.bit_generator.random_raw(), 0], np.uint64)
-    dice = Dice(state, chances, np.zeros(256, np.int64), np.zeros((len(chances), 2)), neighbours)
+    kinds, deck = np.zeros(256, np.int64), np.zeros(2 * len(instance.orders), np.int64)
+    dice = Dice(state, chances, kinds, np.zeros((len(chances), 2)), neighbours, deck)
     reweigh(dice)
     return dice
 
@@ -78,6 +80,15 @@ def _row_at(plan: Plan, clock: _Clock, line: int, day: float) -> int:
 
 
 @inlined
+def _free_at(plan: Plan, clock: _Clock, line: int, row: int) -> float:
+    """When a line has finished the lots before a row."""
+    if row == plan.begin[line]:
+        return 0.0
+    last = clock[_u(row), 0]
+    return last.finish - (1 - last.used if last.used > 0 else 0.0)
+
+
+@inlined
 def _portion(limits: Limits, state: Unsigned, order: int, pieces: int, least: int) -> int:
     """How many of a lot's pieces to hand over: at least `least`, leaving a lawful lot. 0 if none."""
     if limits.fifths:
@@ -101,6 +112,64 @@ def _exchange(factory: _Factory, plan: Plan, a: int, i: int, ours: int, b: int, 
     for k in range(ours + theirs):
         row, target, place = (i + k, b, j + k) if k < ours else (j + k - ours, a, i + k - ours)
         if not put(plan, target, place, plan.order[NOW, row], plan.pieces[NOW, row]):
+            return False
+    return True
+
+
+@inlined
+def _even_run(plan: Plan, clock: _Clock, a: int, i: int, ours: int, b: int, j: int) -> int:
+    """How many lots from row j of line b take as long as `ours` from row i of line a; 0 if none do."""
+    ours = min(ours, plan.stop[NOW, a] - i)
+    length = _free_at(plan, clock, a, i + ours) - _free_at(plan, clock, a, i)
+    end, slack = _free_at(plan, clock, b, j) + length, EVEN * length / ours
+    for row in range(j + 1, plan.stop[NOW, b] + 1):
+        gap = _free_at(plan, clock, b, row) - end
+        if gap >= -slack:
+            return row - j if gap <= slack else 0
+    return 0
+
+
+@inlined
+def _days(factory: _Factory, line: int, order: int, pieces: int) -> float:
+    """Roughly how long a lot takes on a line: inf where the line cannot make it."""
+    product = factory.product[_u(order)]
+    rate = factory.minutes[line, -1] * factory.efficiency[line, product] * factory.learning[product, -1]
+    return pieces * factory.minutes_per_piece[_u(order)] / rate
+
+
+@inlined
+def _deal(factory: _Factory, plan: Plan, clock: _Clock, dice: Dice, a: int, i: int, b: int) -> bool:
+    """Queue two lines' lots from row i on, change the queue a little, and deal each where it ends first.
+
+    The other moves delay a whole line's later lots. This one lets them change lines instead.
+    """
+    deck, j, free_a = dice.deck, plan.begin[b], _free_at(plan, clock, a, i)
+    while j < plan.stop[NOW, b] and _free_at(plan, clock, b, j) < free_a:
+        j += 1
+    count, far = plan.stop[NOW, a] - i + plan.stop[NOW, b] - j, _step(dice.state)
+    if far >= count:
+        return False
+    free_b = _free_at(plan, clock, b, j)
+    cut(plan, a, i)
+    cut(plan, b, j)
+    for k in range(count):
+        ours = j == plan.stop[NOW, b] or (
+            i < plan.stop[NOW, a] and _free_at(plan, clock, a, i) <= _free_at(plan, clock, b, j)
+        )
+        deck[k] = i if ours else j
+        i, j = i + ours, j + (not ours)
+
+    way = _below(dice.state, np.int64(4))  # put the first lot later, a later one first, or swap them
+    for k in range(far if way < 2 else 1):
+        one, two = (k, k + 1) if way == 0 else (0, k + 1) if way == 1 else (0, far)
+        deck[one], deck[two] = deck[two], deck[one]
+
+    for row in deck[:count]:
+        order, pieces = plan.order[NOW, _u(row)], plan.pieces[NOW, _u(row)]
+        on_a, on_b = _days(factory, a, order, pieces), _days(factory, b, order, pieces)
+        line = a if free_a + on_a <= free_b + on_b else b
+        free_a, free_b = (free_a + on_a, free_b) if line == a else (free_a, free_b + on_b)
+        if not put(plan, line, plan.stop[TRIAL, line], order, pieces):
             return False
     return True
 
@@ -186,6 +255,9 @@ def propose(
         return _reorder(plan, state, kind, line, row)
     if kind >= MERGE:
         return _rebalance(limits, plan, index, state, kind, order, lot)
+    if kind == DEAL:
+        other = limits.able[product, _below(state, limits.choices[product])]
+        return other != line and _deal(factory, plan, clock, dice, line, row, other)
 
     # The other moves need a place on another line: beside a like order, or at about the right time.
     if uniform(state) < 0.3:
@@ -215,6 +287,11 @@ def propose(
     ours, theirs = 1, int(kind != CHANGE_LINE)
     if kind == EXCHANGE_RUNS:
         ours, theirs = 1 + _step(state), _below(state, np.int64(4))
+    elif kind == EXCHANGE_EVENLY:
+        ours = 1 + _below(state, np.int64(3))
+        theirs = _even_run(plan, clock, line, row, ours, other, place)
+        if theirs == 0:
+            return False
     elif kind == EXCHANGE_TAILS:
         ours = theirs = len(index.lots)
     return _exchange(factory, plan, line, row, ours, other, place, theirs)

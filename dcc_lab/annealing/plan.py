@@ -95,6 +95,13 @@ def take(plan: Plan, line: int, order: int, pieces: int) -> None:
 
 
 @called
+def cut(plan: Plan, line: int, row: int) -> None:
+    """Take off a line's lots from a row on."""
+    _find(plan, line, np.int64(-1))
+    plan.first[line], plan.stop[TRIAL, line] = min(plan.first[line], row), row
+
+
+@called
 def put(plan: Plan, line: int, row: int, order: int, pieces: int) -> bool:
     """Add pieces to the order's lot on a line or, if it has none, make one at `row`. False if full."""
     found, stop = _find(plan, line, order), plan.stop[TRIAL, line]

@@ -86,8 +86,11 @@ class Search:
         self.hottest = 0.5 * self.unit * math.sqrt(max(days, 1))
         self.cold = (0.04 if self.noisy else 0.2) * min(float(np.quantile(paid, 0.25)), self.unit)
         self.legs: tuple[Leg, ...] = TYPE1_SWEEP if eta is None else TYPE2_SWEEP
+        self.sweep_length = 1500  # evaluations for each pair of lots
         if not weights.any(axis=1).all():
-            self.legs = ONE_OBJECTIVE
+            self.legs, self.sweep_length = ONE_OBJECTIVE, 150
+            if not self.noisy:  # many short restarts, hot enough to forget the last plan, do best
+                self.hottest, self.sweep_length = 0.5 * self.unit * max(days, 1), 40
 
     def run(self) -> Iterator[None]:
         """Spend the budget, pausing after each stage. A small book gets several sweeps."""
@@ -96,7 +99,7 @@ class Search:
         if budget.seconds < math.inf:  # learn the pace, to know how many evaluations there will be
             budget.start_pace()
             self._stage(np.ones(2), self.cold, False, min(budget.share() + 0.01, 1))
-        enough = 20_000 + (150 if self.legs is ONE_OBJECTIVE else 1500) * self.size**2
+        enough = 20_000 + self.sweep_length * self.size**2
         done, last = 0, False
         while not last:
             begin, left = budget.share(), max(budget.count_at(1.0) - budget.spent, 1)
