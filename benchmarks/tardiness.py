@@ -5,6 +5,7 @@
 The file holds the instances and proven optima of S. Tanaka and M. Araki, Int. J. Production Economics
 113 (2008) 446-458, with the columns m, optimum, p and d (both space-separated). Larger and weighted
 instances are drawn by the same rule, and their optima are proven here by a time-indexed integer program.
+Easy instances are the likeliest to be proven, so the others are kept, and judged by a much longer run.
 """
 
 import argparse
@@ -25,6 +26,7 @@ from dcc_lab.annealing import anneal, due_date_plan
 
 LEVELS = (0.2, 0.4, 0.6, 0.8, 1.0)  # of the tardiness factor and of the range of due days
 FAMILIES = ((20, True), (30, False), (30, True), (50, False), (50, True))  # jobs, and whether weighted
+LONGER = 15  # times the seconds, for the run that stands in for a missing proof
 
 
 class Case(NamedTuple):
@@ -39,7 +41,8 @@ class Case(NamedTuple):
 class Outcome(NamedTuple):
     annealer: int
     cp_sat: int
-    optimum: int | None  # None where no proof was reached
+    best: int  # the optimum, or else the best value known
+    proven: bool
 
 
 def read_sample(path: Path, count: int, seed: int) -> list[Case]:
@@ -203,21 +206,25 @@ def prove(case: Case, best: int, seconds: float) -> int | None:
 def run(case: Case, seconds: float, proof_seconds: float, seed: int) -> Outcome:
     ours, theirs = by_annealing(case, seconds, seed), by_cp_sat(case, seconds, seed)
     optimum = prove(case, min(ours, theirs), proof_seconds) if case.optimum is None else case.optimum
-    return Outcome(ours, theirs, optimum)
+    if optimum is None:
+        return Outcome(ours, theirs, min(ours, theirs, by_annealing(case, LONGER * seconds, seed + 1)), False)
+    return Outcome(ours, theirs, optimum, True)
 
 
 def table(cases: Sequence[Case], outcomes: Sequence[Outcome]) -> str:
     rows = [
-        "| instances | run | optimum proven | annealer at it | CP-SAT at it | either below it "
-        "| annealer better / equal / worse than CP-SAT |",
-        "| --- " * 7 + "|",
+        "| instances | run | optimum proven | annealer at the best | its worst gap | CP-SAT at the best "
+        "| either below an optimum | annealer better / equal / worse than CP-SAT |",
+        "| --- " * 8 + "|",
     ]
     for family in dict.fromkeys(case.family for case in cases):
         chosen = [outcome for case, outcome in zip(cases, outcomes, strict=True) if case.family == family]
-        ours, theirs, optimum = np.array(chosen, float).T  # None becomes nan, which equals nothing
-        counts = np.isfinite(optimum), ours == optimum, theirs == optimum, np.minimum(ours, theirs) < optimum
+        ours, theirs, best, proven = np.array(chosen).T
+        gap = f"{((ours - best) / np.maximum(best, 1)).max():.2%}"
+        below = (np.minimum(ours, theirs) < best).sum()
         duel = " / ".join(str(count.sum()) for count in (ours < theirs, ours == theirs, ours > theirs))
-        rows.append(f"| {family} | {len(chosen)} | {' | '.join(str(c.sum()) for c in counts)} | {duel} |")
+        cells = family, len(chosen), proven.sum(), sum(ours == best), gap, sum(theirs == best), below, duel
+        rows.append(f"| {' | '.join(map(str, cells))} |")
     return "\n".join(rows)
 
 
