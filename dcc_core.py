@@ -381,15 +381,22 @@ def _work_line(
 
 
 @_lean
+def _lot_days(factory: _Factory, line: int, order: int, pieces: int) -> float:
+    """A lot's days at a line's usual pace, once learning is over; inf where the line cannot make it."""
+    product = factory.product[_u(order)]
+    rate = factory.minutes[line, -1] * factory.efficiency[line, product] * factory.learning[product, -1]
+    return pieces * factory.minutes_per_piece[_u(order)] / rate
+
+
+@_lean
 def _likely_days(factory: _Factory, line: int, orders: Ints, pieces: Ints) -> int:
     """A slightly high guess at a line's working days, so that little luck is drawn in vain."""
     days, previous = 0.0, -1
     for lot in range(len(orders)):
         order = _u(orders[lot])
         product = factory.product[order]
-        rate = factory.minutes[line, -1] * factory.efficiency[line, product]
         days = max(days, factory.release[line, order]) + factory.ramp[product] * (product != previous)
-        days += pieces[lot] * factory.minutes_per_piece[order] / (rate * factory.learning[product, -1])
+        days += _lot_days(factory, line, order, pieces[lot])
         previous = product
     return int(min(days, 1e9)) + 4
 

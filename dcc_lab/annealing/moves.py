@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dcc_core import Floats, Instance, Ints, Unsigned, _Clock, _Factory, _splitmix, _u
+from dcc_core import Floats, Instance, Ints, Unsigned, _Clock, _Factory, _lot_days, _splitmix, _u
 from dcc_lab.annealing.compiling import called, inlined
 from dcc_lab.annealing.limits import Limits
 from dcc_lab.annealing.plan import NOW, TRIAL, Index, Plan, cut, put, take
+from dcc_lab.annealing.scoring import nominal_end
 
 SHIFT, SWAP, DEAL, CHANGE_LINE, EXCHANGE, EXCHANGE_RUNS, EXCHANGE_EVENLY, EXCHANGE_TAILS = range(8)
 SPLIT, RECRUIT, MERGE, RESIZE, SPREAD = range(8, 13)
@@ -82,10 +83,7 @@ def _row_at(plan: Plan, clock: _Clock, line: int, day: float) -> int:
 @inlined
 def _free_at(plan: Plan, clock: _Clock, line: int, row: int) -> float:
     """When a line has finished the lots before a row."""
-    if row == plan.begin[line]:
-        return 0.0
-    last = clock[_u(row), 0]
-    return last.finish - (1 - last.used if last.used > 0 else 0.0)
+    return nominal_end(clock, row - 1) if row > plan.begin[line] else 0.0
 
 
 @inlined
@@ -130,14 +128,6 @@ def _even_run(plan: Plan, clock: _Clock, a: int, i: int, ours: int, b: int, j: i
 
 
 @inlined
-def _days(factory: _Factory, line: int, order: int, pieces: int) -> float:
-    """Roughly how long a lot takes on a line: inf where the line cannot make it."""
-    product = factory.product[_u(order)]
-    rate = factory.minutes[line, -1] * factory.efficiency[line, product] * factory.learning[product, -1]
-    return pieces * factory.minutes_per_piece[_u(order)] / rate
-
-
-@inlined
 def _deal(factory: _Factory, plan: Plan, clock: _Clock, dice: Dice, a: int, i: int, b: int) -> bool:
     """Queue two lines' lots from row i on, change the queue a little, and deal each where it ends first.
 
@@ -166,7 +156,7 @@ def _deal(factory: _Factory, plan: Plan, clock: _Clock, dice: Dice, a: int, i: i
 
     for row in deck[:count]:
         order, pieces = plan.order[NOW, _u(row)], plan.pieces[NOW, _u(row)]
-        on_a, on_b = _days(factory, a, order, pieces), _days(factory, b, order, pieces)
+        on_a, on_b = _lot_days(factory, a, order, pieces), _lot_days(factory, b, order, pieces)
         line = a if free_a + on_a <= free_b + on_b else b
         free_a, free_b = (free_a + on_a, free_b) if line == a else (free_a, free_b + on_b)
         if not put(plan, line, plan.stop[TRIAL, line], order, pieces):

@@ -134,10 +134,16 @@ def _blurred(gap: float, variance: float) -> float:
 
 
 @inlined
+def nominal_end(clock: _Clock, row: int) -> float:
+    """When the lot in a row ends, as a time: day d runs from d - 1 to d."""
+    lot = clock[_u(row + 1), 0]
+    return lot.finish - (1 - lot.used if lot.used > 0 else 0.0)
+
+
+@inlined
 def _later(scores: Scores, moment: float, row: int) -> float:
     """Roughly the mean of the later of a moment and the end of the lot in a row of the clock."""
-    lot = scores.clock[_u(row + 1), 0]
-    end = lot.finish - (1 - lot.used if lot.used > 0 else 0.0)
+    end = nominal_end(scores.clock, row)
     if moment < 0:
         return end
     return (moment + end + _blurred(moment - end, scores.variance * (moment + end))) / 2
