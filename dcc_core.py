@@ -152,12 +152,14 @@ Grouping = Callable[[Floats, Bools, int], tuple[list[Ints], list[Ints]]]
 def dcc_idvca(run: Run, grouping: Grouping = dcc_groups) -> Iterator[None]:
     """DCC/IDVCA (Algorithm 1). A different `grouping` shows how much the classification helps."""
     settings, dimension = run.settings, run.problem.dimension
+    random_step, high_step, weak_step = _steps(settings)
     archive = np.ones(dimension, np.int64)
     contribution, total = np.zeros(dimension), np.zeros(dimension)
 
     for _ in range(settings.rounds):  # lines 2-12: random grouping, for a first W
+        last_cycle = run.population
         for group in _cut(run.rng.permutation(dimension), settings.group_size):
-            before, after = _optimise(run, group, settings.random_selection, 1, "random stage")
+            before, after = _optimise(run, group, random_step, last_cycle)
             contribution = ecr(contribution, archive, group, before, after, settings.exponent)
             yield
         total += contribution
@@ -169,10 +171,12 @@ def dcc_idvca(run: Run, grouping: Grouping = dcc_groups) -> Iterator[None]:
         run.history.append(Cycle(run.used, contribution, archive, high))
         size = settings.odd_size if cycle % 2 else settings.even_size  # so that groups do not recur
         high_groups, weak_groups = grouping(order, high, size)
-        for groups, rule in (high_groups, settings.high_selection), (weak_groups, settings.weak_selection):
+        counts = archive if settings.archive_update == "before-scoring" else archive - high
+        last_cycle = run.population
+        for groups, step in (high_groups, high_step), (weak_groups, weak_step):
             for group in groups:  # Algorithm 3, lines 35-42
-                before, after = _optimise(run, group, rule, settings.generations, "dynamic stage")
-                contribution = ecr(contribution, archive, group, before, after, settings.exponent)
+                before, after = _optimise(run, group, step, last_cycle)
+                contribution = ecr(contribution, counts, group, before, after, settings.exponent)
                 yield
 
 
@@ -187,25 +191,32 @@ def _classify(run: Run, contribution: Floats, order: Floats, archive: Ints) -> t
     return idvca(contribution, archive, eta, exponent)
 
 
-def _optimise(run: Run, group: Ints, rule: str, generations: int, phase: str) -> tuple[Floats, Floats]:
+def _optimise(run: Run, group: Ints, step: _Step, last_cycle: Population) -> tuple[Floats, Floats]:
     """One step: differential evolution on a group. Returns the two sets of f_eff that Eq. 4 compares."""
     settings, start = run.settings, run.population
-    for _ in range(generations):  # one, by default
+    for _ in range(step.generations):  # one, by default
         parents = run.population  # each is the parent of one trial, which differs from it in the group alone
         genes = de_trials(parents.genes, group, run.rng, settings.scale, settings.crossover)
-        trials = run.evaluate(_in_context(run, genes, group), phase)
-        run.population = _SELECTIONS[rule](parents, trials, settings.pairing)
+        trials = run.evaluate(_in_context(run, genes, group), step.phase)
+        run.population = _SELECTIONS[step.selection](parents, trials, step)
     if settings.change == "trials":
         return parents.effective, trials.effective
-    return _COMPARED[settings.change](start.effective), _COMPARED[settings.change](run.population.effective)
+    before, after = (last_cycle if settings.change == "cycles" else start).effective, run.population.effective
+    if settings.change == "means":
+        return before.mean(axis=0, keepdims=True), after.mean(axis=0, keepdims=True)
+    return before, after
 
 
 def _in_context(run: Run, trials: Floats, group: Ints) -> Floats:
-    """Outside the group, a trial keeps its parent's values, or takes those of one best-ranked member."""
+    """Outside the group, a trial keeps its parent's values, or takes those of another member."""
+    members = run.population
     if run.settings.context == "own":
         return trials
-    context = run.population.genes[run.rng.choice(np.flatnonzero(run.population.ranks() == 0))]
-    return np.where(np.isin(np.arange(len(context)), group), trials, context)
+    if run.settings.context == "best":  # one for all trials
+        context = members.genes[run.rng.choice(np.flatnonzero(members.ranks() == 0))]
+    else:  # a random one for each
+        context = members.genes[run.rng.integers(members.size, size=members.size)]
+    return np.where(np.isin(np.arange(trials.shape[1]), group), trials, context)
 
 
 def _cut(genes: Ints, size: int) -> list[Ints]:
@@ -215,27 +226,44 @@ def _cut(genes: Ints, size: int) -> list[Ints]:
 # ---- Selection. The paper's text can be interpreted in several ways, and `Settings` names each.
 
 
-def _by_violation(parents: Population, trials: Population, pairing: str) -> Population:
+class _Step(NamedTuple):
+    """How a kind of group is optimised: what selection prefers, who competes, and who wins a tie."""
+
+    selection: str
+    pairing: str
+    tie_winner: str | None = None
+    generations: int = 1
+    phase: str = "search"
+
+
+def _steps(settings: Settings) -> tuple[_Step, _Step, _Step]:
+    """The steps of the random stage, on high groups and on weak groups."""
+    pairing, tie = settings.pairing, settings.tie_winner
+    dynamic = tie, settings.generations, "dynamic stage"
+    return (
+        _Step(settings.random_selection, settings.random_pairing or pairing, tie, 1, "random stage"),
+        _Step(settings.high_selection, settings.high_pairing or pairing, *dynamic),
+        _Step(settings.weak_selection, settings.weak_pairing or pairing, *dynamic),
+    )
+
+
+def _by_violation(parents: Population, trials: Population, step: _Step) -> Population:
     """The default for high groups: a trial replaces its parent if more robust, or as robust and no worse."""
-    no_worse = (trials.objectives <= parents.objectives).all(axis=1)
-    wins = (trials.violation < parents.violation) | ((trials.violation == parents.violation) & no_worse)
-    return _in_order(parents.replace(wins, trials), pairing)
+    return _one_to_one(parents, trials, parents.violation - trials.violation, step, "no-worse")
 
 
-def _by_pareto_sort(parents: Population, trials: Population, pairing: str) -> Population:
+def _by_pareto_sort(parents: Population, trials: Population, step: _Step) -> Population:
     """The default for weak groups: the better half by Pareto rank, then crowding, robust or not."""
-    pool = parents.join(trials)
-    return pool.take(_HALVES[pairing](pool.objectives, None))
+    return _by_sort(parents, trials, None, step)
 
 
-def _by_constrained_sort(parents: Population, trials: Population, pairing: str) -> Population:
+def _by_constrained_sort(parents: Population, trials: Population, step: _Step) -> Population:
     """The default for the random stage: the same, but the robust come first, and the rest by violation."""
-    pool = parents.join(trials)
-    return pool.take(_HALVES[pairing](pool.objectives, pool.violation))
+    return _by_sort(parents, trials, np.concatenate([parents.violation, trials.violation]), step)
 
 
-def _by_deviation(parents: Population, trials: Population, pairing: str) -> Population:
-    return _in_order(parents.replace(trials.deviation < parents.deviation, trials), pairing)
+def _by_deviation(parents: Population, trials: Population, step: _Step) -> Population:
+    return _one_to_one(parents, trials, parents.deviation - trials.deviation, step, "parent")
 
 
 _SELECTIONS = {
@@ -245,43 +273,38 @@ _SELECTIONS = {
     "deviation": _by_deviation,
 }
 
-# ---- Eq. 4 compares "the jth individual" before and after a step, so the order of the rows matters.
+# ---- Who competes. Eq. 4 compares "the jth individual" before and after, so the order of the rows matters.
 
 
-def _half_by_rank(objectives: Floats, violation: Floats | None) -> Ints:
-    """The default: of parents then trials, the rows of the better half, best first."""
-    return survivors(objectives, violation, len(objectives) // 2)
+def _by_sort(parents: Population, trials: Population, violation: Floats | None, step: _Step) -> Population:
+    pool, size = parents.join(trials), parents.size
+    if step.pairing == "duel":  # a trial meets its own parent alone, by rank and then by crowding
+        old_rank, new_rank = constrained_ranks(pool.objectives, violation).reshape(2, -1)
+        old_room, new_room = crowding(pool.objectives, violation).reshape(2, -1)
+        roomier = (new_room > old_room).astype(int) - (new_room < old_room)
+        lead = np.where(new_rank == old_rank, roomier, old_rank - new_rank)
+        return _one_to_one(parents, trials, lead, step, "trial")
+    kept = survivors(pool.objectives, violation, size)  # the default: the better half, best first
+    if step.pairing == "position":  # a surviving parent stays put, and trials fill the places left
+        places = np.arange(size)
+        places[np.setdiff1d(places, kept)] = np.sort(kept[kept >= size])
+        return pool.take(places)
+    return pool.take(kept)
 
 
-def _half_in_place(objectives: Floats, violation: Floats | None) -> Ints:
-    """The same rows, but a surviving parent stays put, and trials fill the places left."""
-    kept = _half_by_rank(objectives, violation)
-    places = np.arange(len(kept))
-    places[np.setdiff1d(places, kept)] = np.sort(kept[kept >= len(kept)])
-    return places
+def _one_to_one(parents: Population, trials: Population, lead: Floats, step: _Step, usual: str) -> Population:
+    """A trial replaces its parent where its lead is positive, or is 0 and it wins the tie."""
+    wins_tie = _WINS_TIE[step.tie_winner or usual](trials.objectives - parents.objectives)
+    members = parents.replace((lead > 0) | ((lead == 0) & wins_tie), trials)
+    return _best(members, members.size) if step.pairing == "always-rank" else members
 
 
-def _half_by_duel(objectives: Floats, violation: Floats | None) -> Ints:
-    """Each trial competes only with its own parent, and wins unless behind in rank, then in crowding."""
-    old_rank, new_rank = constrained_ranks(objectives, violation).reshape(2, -1)
-    old_room, new_room = crowding(objectives, violation).reshape(2, -1)
-    wins = (new_rank < old_rank) | ((new_rank == old_rank) & (new_room >= old_room))
-    return np.arange(len(wins)) + len(wins) * wins
-
-
-def _in_order(members: Population, pairing: str) -> Population:
-    return _best(members, members.size) if pairing == "always-rank" else members
-
-
-_HALVES = {
-    "rank": _half_by_rank,
-    "position": _half_in_place,
-    "always-rank": _half_by_rank,
-    "duel": _half_by_duel,
-}
-_COMPARED: dict[str, Callable[[Floats], Floats]] = {
-    "members": lambda effective: effective,  # the default
-    "means": lambda effective: effective.mean(axis=0, keepdims=True),
+_PAIRINGS = "rank", "position", "always-rank", "duel"
+_WINS_TIE: dict[str, Callable[[Floats], Any]] = {  # from the rise in each objective, from parent to trial
+    "no-worse": lambda rise: (rise <= 0).all(axis=1),
+    "undominated": lambda rise: (rise < 0).any(axis=1) | (rise == 0).all(axis=1),
+    "trial": lambda rise: True,
+    "parent": lambda rise: False,
 }
 _TIES: dict[str, Callable[[Floats, Generator], Any]] = {  # a group's variables all have one W
     "index": lambda w, rng: w,  # the default: a stable sort leaves them in the order of their indices
@@ -303,15 +326,23 @@ def cc_random(run: Run) -> Iterator[None]:
     """Groups drawn afresh in every cycle."""
     while True:
         for group in _cut(run.rng.permutation(run.problem.dimension), run.settings.group_size):
-            _optimise(run, group, "constrained-sort", run.settings.generations, "search")
+            _optimise_without_classes(run, group)
             yield
 
 
 def cc_linear(run: Run) -> Iterator[None]:
     """Groups of neighbouring variables."""
     for group in itertools.cycle(_cut(np.arange(run.problem.dimension), run.settings.group_size)):
-        _optimise(run, group, "constrained-sort", run.settings.generations, "search")
+        _optimise_without_classes(run, group)
         yield
+
+
+def _optimise_without_classes(run: Run, group: Ints) -> None:
+    """Trials compete as in DCC/IDVCA's random stage, and the robust ones come first."""
+    settings = run.settings
+    pairing = settings.random_pairing or settings.pairing
+    step = _Step("constrained-sort", pairing, settings.tie_winner, settings.generations)
+    _optimise(run, group, step, run.population)
 
 
 # ---- CNSDE/DVC: Du, Zhong, Tang, Du and Jin (2019)
@@ -339,7 +370,7 @@ def cnsde_dvc(run: Run) -> Iterator[None]:
         for genes, generations, rule in (high, 10, "constrained-sort"), (~high, 2, "pareto-sort"):
             for _ in range(generations if genes.any() else 0):
                 trials = run.evaluate(vary(run, np.flatnonzero(genes)))
-                run.population = _SELECTIONS[rule](_dvc_parents(run, rule), trials, pairing)
+                run.population = _SELECTIONS[rule](_dvc_parents(run, rule), trials, _Step(rule, pairing))
                 yield
 
 
@@ -715,9 +746,18 @@ class Settings:
     pairing : {"rank", "position", "always-rank", "duel"}
         Which members Eq. 4 pairs before and after a step. A sort leaves them in rank order; or survivors keep
         their places; or every step ends in rank order; or each trial competes only with its own parent.
-    change : {"members", "trials", "means"}
-        What Eq. 4 compares: the members before and after a step, the trials and their parents, or the
-        population's mean before and after.
+    random_pairing, high_pairing, weak_pairing : str, optional
+        A `pairing` for the random stage, the high groups or the weak groups alone. Random and linear grouping
+        follow the random stage. Selection by violation or by deviation is one-to-one under every pairing.
+    tie_winner : {None, "trial", "undominated", "no-worse", "parent"}
+        Who stays when one-to-one selection cannot tell a trial from its parent: the trial always, unless it
+        is dominated, only if it is no worse in any objective, or never. By default a tie in violation goes by
+        "no-worse", a tie in deviation to the parent, and a tie in rank and crowding to the trial.
+    change : {"members", "trials", "means", "cycles"}
+        What Eq. 4 compares: the members before and after a step, the trials and their parents, the
+        population's mean before and after, or the members after a step and at the end of the last cycle.
+    archive_update : {"before-scoring", "after-scoring"}
+        Whether a high variable's count rises before ECR scores that cycle's steps, or afterwards.
     generations : int
         The generations of DE in a step of the dynamic stage, and of random and linear grouping.
     threshold : {"as-written", "rescaled", "rank"}
@@ -725,8 +765,8 @@ class Settings:
         weak.
     ties : {"index", "random"}
         The order of variables that have the same W.
-    context : {"own", "best"}
-        Whose values a trial has outside its group: its parent's, or those of one best-ranked member.
+    context : {"own", "best", "random"}
+        Whose values a trial has outside its group: its parent's, one best-ranked member's, or a random one's.
     keep_best : bool
         Whether the result is the front of the populations after all steps, rather than of the last one.
     resimulate : bool
@@ -795,6 +835,11 @@ class Settings:
     ties: str = "index"
     context: str = "own"
     keep_best: bool = False
+    random_pairing: str | None = None
+    high_pairing: str | None = None
+    weak_pairing: str | None = None
+    tie_winner: str | None = None
+    archive_update: str = "before-scoring"
 
     def __post_init__(self) -> None:
         least = dict.fromkeys(
@@ -818,9 +863,12 @@ class Settings:
         for name, readings in (
             ("high_selection", ("violation", "deviation", "constrained-sort")),
             ("weak_selection", ("pareto-sort", "constrained-sort")),
-            ("pairing", tuple(_HALVES)),
+            ("pairing", _PAIRINGS),
+            *((f"{stage}_pairing", (None, *_PAIRINGS)) for stage in ("random", "high", "weak")),
+            ("tie_winner", (None, *_WINS_TIE)),
+            ("archive_update", ("before-scoring", "after-scoring")),
             ("random_selection", ("constrained-sort", "violation")),
-            ("change", ("members", "trials", "means")),
+            ("change", ("members", "trials", "means", "cycles")),
             ("dvc_statistic", tuple(_DVC_STATISTICS)),
             ("dvc_probe", tuple(_DVC_PROBES)),
             ("dvc_operator", tuple(_DVC_OPERATORS)),
@@ -828,10 +876,10 @@ class Settings:
             ("dgea_ideal", ("contenders", "pool")),
             ("threshold", ("as-written", "rescaled", "rank")),
             ("ties", tuple(_TIES)),
-            ("context", ("own", "best")),
+            ("context", ("own", "best", "random")),
         ):
-            value = getattr(self, name)
-            require(value in readings, f"{name} must be one of {', '.join(readings)}, not {value!r}")
+            value, listed = getattr(self, name), ", ".join(map(str, readings))
+            require(value in readings, f"{name} must be one of {listed}, not {value!r}")
         for name in ("sbx_swap", "resimulate", "integer_genes", "dvc_free_samples", "keep_best"):
             value = getattr(self, name)
             require(isinstance(value, bool | np.bool_), f"{name} must be True or False, not {value!r}")

@@ -27,11 +27,12 @@ def generate_book(
     off_speciality: float = 0.8,
     learning: bool = True,
     release_days: bool = False,
+    size: float = 1.0,
 ) -> Instance:
     """Draw a random problem instance.
 
     The two instances of the replication are `generate_book(40, seed=40)` and `generate_book(60, seed=60)`.
-    No keyword argument changes the products, quantities or minutes that are drawn.
+    No keyword argument changes the random numbers that are drawn.
 
     Parameters
     ----------
@@ -50,6 +51,9 @@ def generate_book(
         Whether a line is slow on its first days with a product.
     release_days : bool
         Whether each order has a release day, drawn uniformly from the first half of the time to its due day.
+    size : float
+        Multiplies the minutes that each order takes, and with them the due days. At 1, a typical order takes
+        a line about four days.
 
     Returns
     -------
@@ -63,7 +67,7 @@ def generate_book(
     """
     if orders < 1 or lines < 1:
         raise ValueError(f"a book needs at least one order and one line, not {orders} and {lines}")
-    for name, value, most in ("load", load, 10), ("off_speciality", off_speciality, 1):
+    for name, value, most in ("load", load, 10), ("off_speciality", off_speciality, 1), ("size", size, 100):
         if not (isinstance(value, Real) and 0 < float(value) <= most):
             raise ValueError(f"{name} must lie in (0, {most}], not {value!r}")
     for name, value in ("learning", learning), ("release_days", release_days):
@@ -71,7 +75,7 @@ def generate_book(
             raise ValueError(f"{name} must be True or False, not {value!r}")
     rng = np.random.Generator(np.random.PCG64(seed))
     product = rng.choice(len(PRODUCTS), orders, p=CHANCES)
-    minutes = np.round(np.take(MINUTES_PER_PIECE, product) * rng.uniform(0.85, 1.15, orders), 2)
+    minutes = size * np.round(np.take(MINUTES_PER_PIECE, product) * rng.uniform(0.85, 1.15, orders), 2)
     quantity = np.maximum(np.round(rng.lognormal(np.log(900), 0.45, orders), -1), 10)
     daily = np.resize(MINUTES_PER_DAY, lines)
     horizon = (quantity * minutes).sum() / daily.sum() / load

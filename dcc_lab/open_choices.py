@@ -67,6 +67,7 @@ FORKS: Mapping[str, Fork] = MappingProxyType(
                 "members": "ECR compares the population before and after selection",
                 "trials": "ECR compares each trial with its parent",
                 "means": "ECR compares the population's means",
+                "cycles": "ECR compares the population with that of the last cycle",
             },
         ),
         "random_selection": _open(
@@ -126,6 +127,7 @@ FORKS: Mapping[str, Fork] = MappingProxyType(
             {
                 "own": "a trial keeps its parent's other variables",
                 "best": "all trials share one context vector",
+                "random": "a random member completes each trial",
             },
         ),
         "sbx_swap": _open(
@@ -277,7 +279,68 @@ FORKS: Mapping[str, Fork] = MappingProxyType(
             "the order data",
             {None: "the orders are those of our two instances", 1: "other orders are drawn"},
         ),
+        "size": _open(
+            "how large the orders are",
+            ALL,
+            "the order data",
+            {1.0: "an order takes a line about four days", 3.0: "orders are three times as large"},
+        ),
+        "random_pairing": _open(
+            "who competes in the random stage",
+            COEVOLUTION,
+            "Algorithm 1, lines 2-12",
+            {
+                None: "the random stage pairs solutions as every step does",
+                "duel": "the random stage selects one-to-one",
+            },
+        ),
+        "high_pairing": _open(
+            "who competes when a high group sorts",
+            DCC,
+            "Algorithm 3, lines 35-38",
+            {None: "high groups pair solutions as every step does", "duel": "high groups select one-to-one"},
+        ),
+        "weak_pairing": _open(
+            "who competes in a weak group",
+            DCC,
+            "Algorithm 3, lines 39-42",
+            {None: "weak groups pair solutions as every step does", "duel": "weak groups select one-to-one"},
+        ),
+        "tie_winner": _open(
+            "whether a trial wins a tie with its parent",
+            COEVOLUTION,
+            "Algorithm 3, lines 35-42",
+            {
+                None: "an equally robust trial wins if no objective is worse",
+                "trial": "a trial wins every tie",
+                "undominated": "a trial wins a tie unless it is dominated",
+                "parent": "a parent wins every tie",
+            },
+        ),
+        "archive_update": _open(
+            "when the archive counts rise",
+            DCC,
+            "Algorithm 4, lines 2-4",
+            {
+                "before-scoring": "the archive counts rise before a cycle is scored",
+                "after-scoring": "the archive counts rise after a cycle is scored",
+            },
+        ),
     }
+)
+
+# The multiverse analysis leaves these choices, `change=cycles` and `context=random` to the calibration study.
+LEFT_TO_CALIBRATION = (
+    "size",
+    "random_pairing",
+    "high_pairing",
+    "weak_pairing",
+    "tie_winner",
+    "archive_update",
+)
+IN_MULTIVERSE: Mapping[str, tuple[Any, ...]] = MappingProxyType(
+    {name: fork.choices for name, fork in FORKS.items() if name not in LEFT_TO_CALIBRATION}
+    | {"change": ("members", "trials", "means"), "context": ("own", "best")}
 )
 
 # Names that stand for several options at once.

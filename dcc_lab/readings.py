@@ -14,8 +14,12 @@ __all__ = ["FORKS", "Fork", "Reading"]
 
 OF_SETTINGS = tuple(field.name for field in fields(Settings))
 OF_PROBLEM = ("eta", "gamma", "correlation")
-OF_BOOK = ("load", "off_speciality", "learning", "release_days", "book_seed")
+OF_BOOK = ("load", "off_speciality", "learning", "release_days", "book_seed", "size")
 DEFAULTS = MappingProxyType(vars(Settings()) | {name: fork.choices[0] for name, fork in FORKS.items()})
+# As in "size_60=2", these may be given for the instance of 40 or of 60 orders alone.
+FOR_ONE_INSTANCE = MappingProxyType(
+    {f"{name}_{orders}": (name, orders) for name in ("size", "load", "correlation") for orders in (40, 60)}
+)
 WORDS = MappingProxyType({"true": True, "false": False, "none": None})
 
 
@@ -37,6 +41,11 @@ def clause(option: str) -> str:
     return ", and ".join(named.get(part, part.replace("=", " is ")) for part in option.split(","))
 
 
+def _choice(name: str) -> str:
+    """The open choice that a name sets, whether for every instance or for one."""
+    return FOR_ONE_INSTANCE[name][0] if name in FOR_ONE_INSTANCE else name
+
+
 def _value(text: str) -> Any:
     for number in (int, float):
         with suppress(ValueError):
@@ -49,7 +58,8 @@ class Reading:
     """One interpretation of the paper, kept as its departures from the default.
 
     Make it with `Reading.of` or `Reading.parse`. It gives the algorithms' `settings`, a problem instance
-    (`book`) and the `problem` on that instance. docs/forks.md lists the open choices.
+    (`book`) and the `problem` on that instance. docs/forks.md lists the open choices. A size, load or
+    correlation may be given for one of the paper's instances alone, as in "size_40=3".
 
     Parameters
     ----------
@@ -60,6 +70,8 @@ class Reading:
     --------
     >>> Reading.parse("sbx_swap=False, pairing=duel, eta=5").text
     'pairing=duel,sbx_swap=false'
+    >>> Reading.parse("size=2, size_60=3").at(60).text
+    'size=3'
     """
 
     changes: tuple[tuple[str, Any], ...] = ()
@@ -73,17 +85,22 @@ class Reading:
                     f"{name} is a way of scoring the runs, and changes none of them, so leave it out: "
                     "`make forks` reports every way of scoring in forks.csv"
                 )
-            if name not in DEFAULTS:
-                hint = "".join(f" (is it {near}?)" for near in get_close_matches(name, DEFAULTS, 1))
+            if _choice(name) not in DEFAULTS:
+                known = [*DEFAULTS, *FOR_ONE_INSTANCE]
+                hint = "".join(f" (is it {near}?)" for near in get_close_matches(name, known, 1))
                 raise ValueError(f"there is no open choice {name!r}{hint}: choose from {', '.join(FORKS)}")
-            if isinstance(value, bool) != isinstance(DEFAULTS[name], bool):
-                wanted = "be true or false" if isinstance(DEFAULTS[name], bool) else "not be true or false"
+            is_switch = isinstance(DEFAULTS[_choice(name)], bool)
+            if isinstance(value, bool) != is_switch:
+                wanted = "be true or false" if is_switch else "not be true or false"
                 raise ValueError(f"{name} must {wanted}, and is {spelt(value)}")
-        changed = {name: value for name, value in choices.items() if value != DEFAULTS[name]}
+        # What is given for one instance departs from what is given for all, and not from the default.
+        unchanged = DEFAULTS | {n: choices.get(c, DEFAULTS[c]) for n, (c, _) in FOR_ONE_INSTANCE.items()}
+        changed = {name: value for name, value in choices.items() if value != unchanged[name]}
         reading = cls(tuple(sorted((name, _value(spelt(value))) for name, value in changed.items())))
         if (seed := reading["book_seed"]) is not None and (type(seed) is not int or seed < 0):
             raise ValueError(f"book_seed must be a whole number from 0, not {seed!r}")
-        _ = reading.settings, reading.problem(reading.book(1, 0))  # each refuses its own bad values
+        for own in {reading.at(orders) for orders in (1, 40, 60)}:
+            _ = own.settings, own.problem(own.book(1, 0))  # each refuses its own bad values
         return reading
 
     @classmethod
@@ -94,14 +111,24 @@ class Reading:
         for part in filter(str.strip, ",".join(parts).split(",")):
             name, equals, value = map(str.strip, part.partition("="))
             if not equals:
-                raise ValueError(f"{name!r} in the interpretation is not of the form name=choice")
+                raise ValueError(
+                    f"{name!r} in the interpretation is not of the form name=choice, "
+                    f"nor one of the names {', '.join(BUNDLES)}"
+                )
             if name in choices:
                 raise ValueError(f"the interpretation gives {name} twice")
             choices[name] = _value(value)
         return cls.of(**choices)
 
     def __getitem__(self, name: str) -> Any:
-        return dict(self.changes).get(name, DEFAULTS[name])
+        changes = dict(self.changes)
+        return changes.get(name, changes.get(_choice(name), DEFAULTS[_choice(name)]))
+
+    def at(self, orders: int) -> "Reading":
+        """The interpretation as it applies to an instance with this many orders."""
+        own = {name: value for name, value in self.changes if name not in FOR_ONE_INSTANCE}
+        own |= {choice: self[name] for name, (choice, n) in FOR_ONE_INSTANCE.items() if n == orders}
+        return Reading(tuple(sorted(change for change in own.items() if change[1] != DEFAULTS[change[0]])))
 
     @property
     def text(self) -> str:
@@ -114,7 +141,7 @@ class Reading:
 
     @property
     def changes_book(self) -> bool:
-        return any(name in OF_BOOK for name, _ in self.changes)
+        return any(_choice(name) in OF_BOOK for name, _ in self.changes)
 
     def touching(self, algorithm: str) -> "Reading":
         """Without the choices that leave the algorithm as it is, so that it keeps its seeds."""
@@ -123,9 +150,11 @@ class Reading:
         )
 
     def problem(self, instance: Instance, samples: int = 5) -> OrderScheduling:
-        return OrderScheduling(instance, samples=samples, **{name: self[name] for name in OF_PROBLEM})
+        own = self.at(len(instance.orders))
+        return OrderScheduling(instance, samples=samples, **{name: own[name] for name in OF_PROBLEM})
 
     def book(self, orders: int, seed: int) -> Instance:
         """The generator's problem instance. `seed` serves unless there is a `book_seed`."""
-        seed = seed if self["book_seed"] is None else self["book_seed"]
-        return generate_book(orders, seed, **{name: self[name] for name in OF_BOOK if name != "book_seed"})
+        own = self.at(orders)
+        seed = seed if own["book_seed"] is None else own["book_seed"]
+        return generate_book(orders, seed, **{name: own[name] for name in OF_BOOK if name != "book_seed"})

@@ -39,6 +39,10 @@ def test_every_choice_survives_being_written_down():
         ("gamma=1", "gamma must"),
         ("load=full", "load must"),
         ("book_seed=-1", "book_seed must"),
+        ("size=0", "size must"),
+        ("size_60=-1", "size must"),
+        ("correlation_40=2", "correlation must"),
+        ("size_50=2", "is it size_"),
     ],
 )
 def test_a_bad_reading_is_refused(text, message):
@@ -75,3 +79,21 @@ def test_a_bundle_stands_for_its_options():
     assert Reading.parse("default") == Reading()
     reading = Reading.parse("eta=2, dvc = as-platemo")
     assert (reading["eta"], reading["dvc_probe"], reading["dvc_repeats"]) == (2, "nudge", 3)
+
+
+def test_size_scales_the_minutes_and_the_due_days_alone():
+    book, large = generate_book(40, 1), generate_book(40, 1, size=3)
+    assert large.minutes_per_piece == pytest.approx(3 * book.minutes_per_piece)
+    assert large.due == pytest.approx(3 * book.due, abs=2) and (large.quantity == book.quantity).all()
+
+
+def test_each_instance_may_have_its_own_size_and_correlation():
+    reading = Reading.parse("size=2, size_40=1, correlation_60=0.5")
+    assert Reading.parse(reading.text) == reading and reading.changes_book
+    for orders, size, correlation in (40, 1, 0), (60, 2, 0.5), (10, 2, 0):
+        book = reading.book(orders, 1)
+        assert (
+            book.minutes_per_piece.tolist() == generate_book(orders, 1, size=size).minutes_per_piece.tolist()
+        )
+        assert reading.problem(book).correlation == correlation
+    assert not Reading.parse("correlation_60=0.5").changes_book

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from dcc_lab.engine import Study
-from dcc_lab.readings import FORKS
+from dcc_lab.open_choices import IN_MULTIVERSE
 
 __all__: list[str] = []
 
@@ -25,7 +25,7 @@ def is_version_2(study: Study) -> bool:
 
 def options(study: Study) -> Mapping[str, tuple[Any, ...]]:
     """Each open choice's options, the default first."""
-    every = {name: fork.choices for name, fork in FORKS.items()}
+    every = dict(IN_MULTIVERSE)
     if is_version_2(study):
         return {n: own for n, own in every.items() if n not in SINCE_VERSION_2} | {"correlation": (0.0, 0.6)}
     return every

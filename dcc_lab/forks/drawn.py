@@ -13,7 +13,8 @@ from dcc_lab.forks import design, runs
 from dcc_lab.forks.judging import COMPARISONS, Runs
 from dcc_lab.forks.runs import Setup
 from dcc_lab.names import title
-from dcc_lab.readings import FORKS, Reading, spelt
+from dcc_lab.open_choices import IN_MULTIVERSE
+from dcc_lab.readings import Reading, spelt
 from dcc_lab.study import claims, protocol
 from dcc_lab.study.experiments import DYNAMIC_STAGE, RANDOM_STAGE, scored
 from dcc_lab.study.tables import scores
@@ -23,7 +24,7 @@ __all__ = ["accuracy", "effects", "readable", "reconstructions", "shares", "tabl
 
 DRAWS = 100  # in the full protocol; every eighth has 60 orders
 CONTRASTS = {"7a": runs.OTHER_SIZES, "7b": runs.STEEPER, "7c": runs.STEEPER}  # against the paper's setting
-DRAWN = tuple(name for name in FORKS if name != "book_seed")
+DRAWN = tuple(name for name in IN_MULTIVERSE if name != "book_seed")
 
 
 def reconstructions(study: Study) -> list[Setup]:

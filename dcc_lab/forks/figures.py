@@ -13,7 +13,8 @@ from matplotlib.ticker import PercentFormatter
 
 from dcc_lab import plots
 from dcc_lab.forks.summary import marked, options
-from dcc_lab.readings import FORKS, clause, spelt
+from dcc_lab.open_choices import IN_MULTIVERSE
+from dcc_lab.readings import clause, spelt
 from dcc_lab.study.figures import VERDICT_LOOKS, verdict_legend
 from dcc_lab.study.verdicts import USEFUL, in_words
 
@@ -122,9 +123,9 @@ def curve(effects: pd.DataFrame, moving: str = "") -> Figure:
     rows = effects.sort_values("effect", kind="stable")
     marks = {"(60 orders)": rows["case"] == "orders60"} | {
         f"{name}={spelt(choice)}": rows[name] == spelt(choice)
-        for name, fork in FORKS.items()
+        for name, options in IN_MULTIVERSE.items()
         if name in rows
-        for choice in fork.choices[1:]
+        for choice in options[1:]
     }
     shade = np.array(
         [

@@ -16,6 +16,7 @@ from dcc_lab.forks.runs import Setup
 from dcc_lab.forks.single import COLUMNS, DEFAULT, SECOND, decisive
 from dcc_lab.forks.summary import described
 from dcc_lab.names import title
+from dcc_lab.open_choices import IN_MULTIVERSE
 from dcc_lab.readings import FORKS, Reading
 from dcc_lab.study import protocol
 from dcc_lab.study.experiments import DYNAMIC_STAGE, RANDOM_STAGE
@@ -41,7 +42,7 @@ PAPER = {
 
 
 def _readings(start: Reading, *forks: str) -> list[Reading]:
-    every = product(*(FORKS[name].choices for name in forks))
+    every = product(*(IN_MULTIVERSE[name] for name in forks))
     return [Reading.of(**dict(start.changes) | dict(zip(forks, choices, strict=True))) for choices in every]
 
 
@@ -83,7 +84,7 @@ def _budgets(study: Study) -> dict[str, int]:
 
 def departures(study: Study) -> RunTable:
     """Round 3: ECR on trials with each other option in turn, and the default with the newer options."""
-    names = [name for name, fork in FORKS.items() if "dcc-idvca" in fork.touches]
+    names = [name for name in IN_MULTIVERSE if "dcc-idvca" in FORKS[name].touches]
     names = [name for name in names if name not in ("change", "keep_best", "book_seed")]
     readings = [reading for name in names for reading in _readings(TRIALS, name)]
     readings += [reading for name in ("threshold", "context") for reading in _readings(Reading(), name)[1:]]

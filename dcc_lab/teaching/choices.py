@@ -63,6 +63,18 @@ BACKGROUND = MappingProxyType(
         "is next in its queue.",
         "book_seed": "Our orders are drawn at random. A conclusion about the algorithms should survive "
         "drawing them again.",
+        "size": "IDVCA compares a change in days with eta, which is fixed. Larger orders make every change "
+        "larger, so the same threshold calls more variables high.",
+        "random_pairing": "A pooled sort keeps the best of all parents and trials. In one-to-one selection, "
+        "a trial can replace only its own parent, so fewer rows of the population change.",
+        "high_pairing": "This matters only if high groups select by a sort. Selection by violation, the "
+        "default, is one-to-one already.",
+        "weak_pairing": "A pooled sort reorders the population, which ECR takes for a large change. "
+        "One-to-one selection leaves each member in its row.",
+        "tie_winner": "Two robust schedules both have a violation of 0, so ties are common. If the trial "
+        "always wins them, steps on high groups ignore the objectives.",
+        "archive_update": "If the counts rise before scoring, they cancel out of the threshold. If they rise "
+        "afterwards, a high variable needs a larger dF to be called high again.",
     }
 )
 

@@ -123,9 +123,9 @@ def test_the_classes_stay_exactly_where_the_archive_outweighs_df(change, exponen
 
 @pytest.mark.parametrize(("ratio", "frozen"), [(2.29, True), (2.3, False)])
 def test_two_to_the_power_a_is_the_exact_bound_for_freezing_from_the_start(ratio, frozen, monkeypatch):
-    def unfavourable(run, group, rule, generations, phase):
+    def unfavourable(run, group, step, last_cycle):
         run.evaluate(run.population.genes)
-        return np.zeros((1, 1)), np.full((1, 1), ratio if rule == "pareto-sort" else 1.0)
+        return np.zeros((1, 1)), np.full((1, 1), ratio if step.selection == "pareto-sort" else 1.0)
 
     monkeypatch.setattr(dcc, "_optimise", unfavourable)  # every weak group moves `ratio` times as far
     settings = dcc.Settings(population=6, rounds=1, odd_size=5, threshold="rank")

@@ -47,13 +47,15 @@ def started(algorithm="dcc-idvca", problem=None, evaluations=60_000, **settings)
 @pytest.mark.parametrize("name", sorted((FORKS.keys() & OF_SETTINGS) - {"pairing", "keep_best"}))
 def test_a_fork_changes_the_algorithms_that_it_lists_and_no_other(name):
     def genes(algorithm, choice):
-        settings = Settings(**{"population": 20, "rounds": 1, "dvc_repeats": 2, name: choice})
+        settings = Settings(**{"population": 20, "rounds": 1, "dvc_repeats": 2, name: choice} | beside)
         problem = ZDT1(12) if name == "lmea_spreading" else small(eta=1)
         budget = (
             2000 if name == "lmea_spreading" else 30_000 if algorithm in ("lmea", "cnsde-dvc") else 12_000
         )
         return solve(problem, algorithm, evaluations=budget, seed=1, settings=settings).genes.tolist()
 
+    beside = {"high_pairing": {"high_selection": "constrained-sort"}, "tie_winner": {"pairing": "duel"}}
+    beside = beside.get(name, {})  # without these, the choice has nothing to act on
     default, *others = FORKS[name].choices
     assert getattr(Settings(), name) == default
     changed = [a for a in ALGORITHMS if genes(a, default) != genes(a, others[-1])]
@@ -264,3 +266,70 @@ def test_luck_that_lasts_a_whole_scenario_is_one_pace_for_the_line():
     assert np.quantile(pace, [0, 0.25, 0.5, 1]) == pytest.approx([0.7, 0.85, 1, 1.3], abs=0.02)
     with pytest.raises(ValueError, match="correlation must lie in"):
         small(correlation=1.01)
+
+
+@pytest.mark.parametrize("winner", [None, "trial", "undominated", "no-worse", "parent"])
+def test_who_wins_a_tie_in_violation(winner):
+    run, watched = started(problem=small(eta=3), random_selection="violation", tie_winner=winner)
+    parents = run.population
+    run.step()
+    genes, f, f_eff = watched.batches[-1]
+    tied = 0
+    for j in range(100):
+        old, new = tuple(parents.objectives[j]), tuple(f[j])
+        no_worse = new[0] <= old[0] and new[1] <= old[1]
+        dominated = old != new and old[0] <= new[0] and old[1] <= new[1]
+        on_tie = {"trial": True, "undominated": not dominated, "parent": False}.get(winner, no_worse)
+        violation = max(np.abs(f_eff[j] - f[j]).sum() - 3, 0)
+        tied += violation == parents.violation[j]
+        wins = on_tie if violation == parents.violation[j] else violation < parents.violation[j]
+        assert (run.population.genes[j] == (genes[j] if wins else parents.genes[j])).all()
+    assert tied > 20
+
+
+@pytest.mark.parametrize("stage", ["random", "high", "weak"])
+def test_each_stage_has_a_pairing_of_its_own(stage):
+    options = {"high_selection": "constrained-sort", "threshold": "rank", f"{stage}_pairing": "duel"}
+    run, watched = started(rounds=1, odd_size=10, **options)
+    for kind in ["random"] * 4 + ["high"] * 3 + ["weak"]:
+        parents = run.population.genes
+        run.step()
+        rows = run.population.genes
+        in_place = ((rows == parents).all(axis=1) | (rows == watched.batches[-1][0]).all(axis=1)).all()
+        assert in_place == (kind == stage)
+
+
+def test_across_cycles_each_step_is_compared_with_the_end_of_the_last_cycle():
+    run, watched = started(change="cycles", rounds=1, odd_size=10, exponent=0)
+    for cycle in range(2):  # the random stage, then a dynamic cycle
+        last, expected = run.population.effective, np.zeros(40)
+        for _ in range(4):
+            parents = run.population.genes
+            run.step()
+            group = (watched.batches[-1][0] != parents).any(axis=0)
+            expected[group] = np.abs(run.population.effective - last).sum() / 100
+        again = started(change="cycles", rounds=1, odd_size=10, exponent=0)[0]
+        for _ in range(4 * cycle + 5):
+            again.step()
+        assert again.history[cycle].contribution == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(("update", "count"), [("before-scoring", 2), ("after-scoring", 1)])
+def test_when_the_archive_is_raised(update, count):
+    run, watched = started(change="trials", archive_update=update, rounds=1, group_size=40, odd_size=40)
+    run.step()
+    parents = run.population.effective
+    run.step()
+    change = np.abs(watched.batches[-1][2] - parents).sum() / 100
+    run.step()
+    assert run.history[0].high.all()
+    assert run.history[1].contribution == pytest.approx(np.full(40, count**1.2 * change))
+
+
+def test_a_random_member_completes_each_trial():
+    run, watched = started("cc-linear", context="random")
+    members = run.population.genes[:, 10:].tolist()
+    run.step()
+    taken = [members.index(rest) for rest in watched.batches[-1][0][:, 10:].tolist()]
+    assert 50 < len(set(taken)) < 80  # 100 draws from 100 give about 63 different ones
+    assert sum(row == j for j, row in enumerate(taken)) < 6

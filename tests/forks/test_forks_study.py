@@ -10,6 +10,7 @@ from dcc_lab.engine import Study
 from dcc_lab.forks import design, drawn, nearest, single, splits, summary
 from dcc_lab.forks.manifest import MANIFEST
 from dcc_lab.indicators import hypervolume
+from dcc_lab.open_choices import IN_MULTIVERSE
 from dcc_lab.readings import FORKS, Reading, spelt
 from dcc_lab.study import protocol
 
@@ -17,10 +18,10 @@ from dcc_lab.study import protocol
 def test_every_choice_has_thirty_runs_of_each_algorithm_that_it_touches():
     headings = pd.DataFrame(entry.heading for entry in single.table(Study()).entries)
     runs = headings[headings["case"] == "orders40"].groupby(["reading", "method"])["run"].nunique()
-    for name, fork in FORKS.items():
-        for choice in fork.choices[1:]:
+    for name, options in IN_MULTIVERSE.items():
+        for choice in options[1:]:
             if f"{name}={spelt(choice)}" not in design.ONLY_DRAWN:
-                assert runs[Reading.of(**{name: choice}).text][list(fork.touches)].eq(30).all()
+                assert runs[Reading.of(**{name: choice}).text][list(FORKS[name].touches)].eq(30).all()
 
 
 def test_keeping_the_best_scores_the_defaults_own_searches():
@@ -56,7 +57,7 @@ def test_reconstructions_take_every_choice_and_each_has_its_own_book():
     assert len({setup.reading["book_seed"] for setup in setups}) == len(setups) >= 100
     assert {setup.case for setup in setups} == {"orders40", "orders60"}
     for name in drawn.DRAWN:
-        assert {setup.reading[name] for setup in setups} == set(FORKS[name].choices)
+        assert {setup.reading[name] for setup in setups} == set(IN_MULTIVERSE[name])
 
 
 def test_a_drawn_row_is_a_plain_run_under_its_reading():
