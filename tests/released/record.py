@@ -3,7 +3,7 @@
     git worktree add ../released f41ecc9
     PYTHONPATH=../released python tests/released/record.py
 
-The tests call the same functions on this checkout, and compare. record_v2.py does the same for 962f6ba.
+The tests call the same functions on this checkout, and compare. Later releases have record_v2.py and _v3.py.
 """
 
 import contextlib

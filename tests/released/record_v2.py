@@ -4,7 +4,7 @@
     PYTHONPATH=../released:tests python tests/released/record_v2.py
 
 On a processor with AVX-512, set NPY_DISABLE_CPU_FEATURES="X86_V4 AVX512_ICL AVX512_SPR" too: that commit
-rounds some powers differently there.
+rounds some powers differently there. Each function takes the folder, since record_v3.py uses them too.
 """
 
 import dataclasses
@@ -60,12 +60,12 @@ def start(book):
     return START + timedelta(DAY.get(book, 1) - 1)
 
 
-def opened(name):
-    return load_book(STORED / name, start=start(name))
+def opened(folder, name):
+    return load_book(folder / name, start=start(name))
 
 
-def contents(name):
-    book = opened(name)
+def contents(folder, name):
+    book = opened(folder, name)
     fields = {f.name: np.asarray(getattr(book.instance, f.name)) for f in dataclasses.fields(book.instance)}
     return {field: value.tolist() for field, value in fields.items()} | {
         "pins": {str(order): list(lines) for order, lines in book.pins.items()},
@@ -74,15 +74,15 @@ def contents(name):
     }
 
 
-def checked(which):
+def checked(folder, which):
     plan, book = CHECKED[which]
-    return record.figures(check_file(opened(book), STORED / plan).chosen)
+    return record.figures(check_file(opened(folder, book), folder / plan).chosen)
 
 
-def continued(which):
+def continued(folder, which):
     """What --from takes from a plan."""
     plan, book = CONTINUED[which]
-    last = load_last_plan(STORED / plan, opened(book))
+    last = load_last_plan(folder / plan, opened(folder, book))
     return {
         "lots": record.lots([[lot[:2] for lot in line] for line in last.schedule]),
         "begun": last.running,
@@ -93,18 +93,18 @@ def continued(which):
     }
 
 
-def searched(name):
-    problem = dcc_core.OrderScheduling(read_book(STORED / "book"))
+def searched(folder, name):
+    problem = dcc_core.OrderScheduling(read_book(folder / "book"))
     result = dcc_core.solve(problem, evaluations=90_000, seed=6, **SEARCHES[name])
     return record.front(result.objectives, map(problem.decode, result.genes), result.spent)
 
 
-def solve(book, out, *options):
-    words = ["solve", STORED / book, "--out", out, "--start", start(book), "--evaluations", 20_000, *options]
+def solve(folder, book, out, *options):
+    words = ["solve", folder / book, "--out", out, "--start", start(book), "--evaluations", 20_000, *options]
     return main(list(map(str, words)))
 
 
-def _write_book(first, name, done):
+def _write_book(folder, first, name, done):
     """The order book on a later morning, when these pieces are done."""
     gone = DAY.get(name, 1) - 1
     instance = dataclasses.replace(
@@ -114,13 +114,13 @@ def _write_book(first, name, done):
         release=np.maximum(first.release - gone, 1),
         calendar=first.calendar[:, gone:],
     )
-    write_book(Book(instance, None, (), pins={1: (2,), 6: (0, 1)}, done=done), STORED / name)
+    write_book(Book(instance, None, (), pins={1: (2,), 6: (0, 1)}, done=done), folder / name)
 
 
-def _made(plan, book, day):
+def _made(folder, plan, book, day):
     """The pieces done before a day, if each lot goes at an even pace. No order is quite finished."""
-    book = opened(book)
-    plan, done = check_file(book, STORED / plan).chosen, dict(book.done)
+    book = opened(folder, book)
+    plan, done = check_file(book, folder / plan).chosen, dict(book.done)
     lots = [lot for line in plan.schedule for lot in line]
     for (order, pieces), first, last in zip(lots, plan.lot_start, plan.lot_finish, strict=True):
         if made := int(0.9 * pieces * np.clip((day - first) / (last + 1 - first), 0, 1)):
@@ -128,7 +128,7 @@ def _made(plan, book, day):
     return done
 
 
-def write_files():
+def write_files(folder):
     from dcc_lab.driver.provenance import provenance
     from dcc_lab.driver.studies import manifests
 
@@ -142,46 +142,48 @@ def write_files():
         changeover=[1500, 0, 3000],
     )
     for name in "book", "book.xlsx":
-        _write_book(first, name, {0: 200, 2: 150})
-    assert solve("book.xlsx", STORED / "plan", "--wait") == 0
-    _write_book(first, "day4.xlsx", _made("plan/plan.xlsx", "book.xlsx", 4))
-    assert solve("day4.xlsx", STORED / "plan4", "--from", STORED / "plan/plan.xlsx") == 0
-    _write_book(first, "day6.xlsx", _made("plan4/plan.xlsx", "day4.xlsx", 3))
-    (STORED / "plan4/report.html").unlink()
-    write_template(STORED / "template.xlsx")
-    (STORED / "typed").mkdir()
+        _write_book(folder, first, name, {0: 200, 2: 150})
+    assert solve(folder, "book.xlsx", folder / "plan", "--wait") == 0
+    _write_book(folder, first, "day4.xlsx", _made(folder, "plan/plan.xlsx", "book.xlsx", 4))
+    assert solve(folder, "day4.xlsx", folder / "plan4", "--from", folder / "plan/plan.xlsx") == 0
+    _write_book(folder, first, "day6.xlsx", _made(folder, "plan4/plan.xlsx", "day4.xlsx", 3))
+    (folder / "plan4/report.html").unlink()
+    write_template(folder / "template.xlsx")
+    (folder / "typed").mkdir()
     for name, text in TYPED.items():
-        (STORED / "typed" / f"{name}.csv").write_text(text)
+        (folder / "typed" / f"{name}.csv").write_text(text)
 
     for manifest in manifests():
-        study = manifest.study_type(**PROTOCOL, jobs=1, output_dir=str(STORED / "results"))
+        study = manifest.study_type(**PROTOCOL, jobs=1, output_dir=str(folder / "results"))
         for table in manifest.tables(study):
             table.run_and_save()
         (study.folder / manifest.subfolder / manifest.provenance).write_text(provenance(study))
 
 
-def write():
+def write(folder):
     from dcc_lab.driver.studies import targets
 
-    record.start_afresh(STORED)
-    write_files()
+    record.start_afresh(folder)
+    write_files(folder)
     choices = {name: [spelt(choice) for choice in fork.choices] for name, fork in FORKS.items()}
     files = sorted(p.relative_to(record.ROOT).as_posix() for d in ("docs", "figures") for p in _files(d))
     assert all(Reading.parse(f"{name}={own[0]}") == Reading() for name, own in choices.items())
     parts = {
-        "books": {name: contents(name) for name in BOOKS},
-        "checked": {name: checked(name) for name in CHECKED},
-        "continued": {name: continued(name) for name in CONTINUED},
-        "searches": {name: searched(name) for name in SEARCHES},
+        "books": {name: contents(folder, name) for name in BOOKS},
+        "checked": {name: checked(folder, name) for name in CHECKED},
+        "continued": {name: continued(folder, name) for name in CONTINUED},
+        "searches": {name: searched(folder, name) for name in SEARCHES},
         "choices": choices,
         "files": {name: _header(record.ROOT / name) for name in files},
         "platform": {"arithmetic": record.arithmetic(), "targets": list(targets())},
     }
-    record.save(STORED, record.interface() | parts)
+    record.save(folder, record.interface() | parts)
 
 
 def _files(folder):
-    return [path for path in (record.ROOT / folder).rglob("*") if path.is_file()]
+    return [
+        path for path in (record.ROOT / folder).rglob("*") if path.is_file() and "tools" not in path.parts
+    ]
 
 
 def _header(path):
@@ -189,4 +191,4 @@ def _header(path):
 
 
 if __name__ == "__main__":
-    write()
+    write(STORED)

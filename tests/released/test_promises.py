@@ -1,6 +1,6 @@
-"""A program written for commit f41ecc9 or 962f6ba keeps working, and what f41ecc9 stored keeps opening.
+"""A program written for commit f41ecc9, 962f6ba or 23959d2 keeps working, and what the first stored opens.
 
-stored/ and stored_v2/ are what those commits wrote: see record.py and record_v2.py.
+The folders stored*/ are what those commits wrote: see record.py, record_v2.py and record_v3.py.
 """
 
 import importlib
@@ -9,21 +9,21 @@ import shutil
 import subprocess
 
 import pytest
-from released import record, record_v2
+from released import record, record_v3
 from released.record import ROOT, START, STORED
-from released.records import each, same_arithmetic, stored
+from released.records import LATER, each, same_arithmetic, stored
 
 from dcc_lab.books import read_book, read_lots
 from dcc_lab.cli import main
 
-DRIVEN = [*stored("platform", record_v2.STORED)["targets"], "verify", "redraw"]
-TARGETS = [*DRIVEN, "notebooks", "setup", "test", "lint", "bench", "lab"]
+DRIVEN = [*stored("platform", record_v3.STORED)["targets"], "verify", "redraw"]
+TARGETS = [*DRIVEN, "notebooks", "setup", "test", "lint", "bench", "lab", "article", "docs"]
 # A corrected fault: the plan of least tardiness was full of needless lots. It can still be asked for.
 CORRECTED = [("Options", "prefer had the default 'tardiness'")]
 
 
-def of_both(name):
-    return each(name, STORED, record_v2.STORED)
+def of_every_release(name):
+    return each(name, STORED, *LATER)
 
 
 def breaches(then, now):
@@ -57,7 +57,7 @@ def test_a_breach_is_noticed(now, found):
     assert list(breaches(["a", "b=1", "*, c=2"], now)) == found
 
 
-@of_both("names")
+@of_every_release("names")
 def test_a_module_keeps_its_path_names_and_parameters(name, then):
     module, now = importlib.import_module(name), {}
     for top in {key.partition(".")[0] for key in then}:
@@ -68,12 +68,12 @@ def test_a_module_keeps_its_path_names_and_parameters(name, then):
     assert [breach for breach in found if breach not in CORRECTED] == []
 
 
-@of_both("flags")
+@of_every_release("flags")
 def test_a_command_keeps_its_flags(name, then):
     assert set(then) - set(record.flags(*name.split())) == set()
 
 
-@of_both("notebooks")
+@of_every_release("notebooks")
 def test_a_notebook_keeps_its_parameters(name, then):
     now = record.notebook_parameters(name)
     corrected = {"prefer": now["prefer"]} if then.get("prefer") == "tardiness" else {}  # as in CORRECTED

@@ -1,4 +1,4 @@
-"""What commit 962f6ba stored keeps opening: order books, plans and results of format version 2."""
+"""What commits 962f6ba and 23959d2 stored keeps opening: order books, plans and results."""
 
 import csv
 import re
@@ -10,7 +10,7 @@ import pytest
 from released import record_v2
 from released.record import ROOT
 from released.record_v2 import CONTINUED, STORED
-from released.records import each, same_arithmetic, stored
+from released.records import LATER, each, same_arithmetic, stored
 
 from dcc_lab.driver import notebooks, verify
 from dcc_lab.driver.command import main
@@ -18,7 +18,9 @@ from dcc_lab.driver.studies import manifests
 from dcc_lab.readings import Reading
 
 # Pieces of O04 are done, and only the third line has it, so that line has changed over to its style.
-CORRECTED = {"revised": {"begun": [True, True, False], "running": [3, 3, 0], "experience": [5, 5, 1]}}
+CORRECTED = {
+    (STORED, "revised"): {"begun": [True, True, False], "running": [3, 3, 0], "experience": [5, 5, 1]}
+}
 
 
 def queues_and_totals(lots):
@@ -29,58 +31,60 @@ def queues_and_totals(lots):
     return re.sub(r"x\d+", "", lots), totals
 
 
-@each("books", STORED)
-def test_an_order_book_opens_with_its_progress_pins_and_changeovers(name, then):
-    now = record_v2.contents(name)
+@each("books", *LATER)
+def test_an_order_book_opens_with_its_progress_pins_and_changeovers(folder, name, then):
+    now = record_v2.contents(folder, name)
     assert {field: now[field] for field in then} == then
 
 
-@each("checked", STORED)
-def test_a_plan_with_delayed_starts_scores_as_it_did(name, then):
+@each("checked", *LATER)
+def test_a_plan_with_delayed_starts_scores_as_it_did(folder, name, then):
     assert "@" in then["lots"]
-    assert record_v2.checked(name) == {field: pytest.approx(value) for field, value in then.items()}
+    assert record_v2.checked(folder, name) == {field: pytest.approx(value) for field, value in then.items()}
 
 
-@each("continued", STORED)
-def test_a_later_day_takes_the_same_lots_and_line_states_from_a_plan(name, then):
-    now = record_v2.continued(name)
+@each("continued", *LATER)
+def test_a_later_day_takes_the_same_lots_and_line_states_from_a_plan(folder, name, then):
+    now = record_v2.continued(folder, name)
     assert queues_and_totals(now.pop("lots")) == queues_and_totals(then["lots"])
-    assert now == {field: then[field] for field in now} | CORRECTED.get(name, {})
+    assert now == {field: then[field] for field in now} | CORRECTED.get((folder, name), {})
 
 
+@pytest.mark.parametrize("folder", LATER, ids=lambda folder: folder.name)
 @pytest.mark.parametrize("name", ["lots", "revised"])
-def test_a_plan_is_kept_through_from_and_its_late_orders_still_wait(name, tmp_path):
+def test_a_plan_is_kept_through_from_and_its_late_orders_still_wait(folder, name, tmp_path):
     plan, book = CONTINUED[name]
-    out = shutil.copytree(STORED / "plan", tmp_path / "plan")  # a released folder is written over, too
-    assert record_v2.solve(book, out, "--from", STORED / plan, "--gain", 1e6) == 0
+    out = shutil.copytree(folder / "plan", tmp_path / "plan")  # a released folder is written over, too
+    assert record_v2.solve(folder, book, out, "--from", folder / plan, "--gain", 1e6) == 0
     with open(out / "lots.csv", encoding="utf-8-sig", newline="") as file:
         rows = [row for row in csv.DictReader(file) if row["plan"] == "1"]
-    instance = record_v2.opened(book).instance
+    instance = record_v2.opened(folder, book).instance
     lines = [
         " ".join(f"{instance.orders.index(r['order'])}x{r['quantity']}" for r in rows if r["line"] == line)
         for line in instance.lines
     ]
     assert queues_and_totals(" | ".join(lines)) == queues_and_totals(
-        stored("continued", STORED)[name]["lots"]
+        stored("continued", folder)[name]["lots"]
     )
     assert {"O09", "O10"} <= {row["order"] for row in rows if row["not_before"]}
 
 
 @same_arithmetic
-@each("searches", STORED)
-def test_a_seed_keeps_its_front_on_lines_with_changeovers(name, then):
-    assert record_v2.searched(name) == then
+@each("searches", STORED)  # version 3 recorded the same fronts
+def test_a_seed_keeps_its_front_on_lines_with_changeovers(folder, name, then):
+    assert record_v2.searched(folder, name) == then
 
 
-@each("choices", STORED)
+@each("choices", *LATER)
 def test_an_open_choice_keeps_its_options_and_its_default(name, then):
     readings = [Reading.parse(f"{name}={option}") for option in then]
     assert readings[0] == Reading() and len(set(readings)) == len(then)
 
 
-def test_docs_and_figures_keep_their_paths_and_columns():
+@pytest.mark.parametrize("folder", LATER, ids=lambda folder: folder.name)
+def test_docs_and_figures_keep_their_paths_and_columns(folder):
     lost = []
-    for name, header in stored("files", STORED).items():
+    for name, header in stored("files", folder).items():
         if not (ROOT / name).is_file():
             lost.append(name)
         elif header:
