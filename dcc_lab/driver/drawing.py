@@ -85,7 +85,7 @@ def order_of(name: str, manifest: Manifest, parameters: Parameters) -> Order:
 @contextmanager
 def drawing(orders: Sequence[Order], jobs: int) -> Iterator[list[Drawn]]:
     """What each order's notebooks write. It goes to a scratch folder, so a failure spoils no old output."""
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+    with tempfile.TemporaryDirectory(prefix="dcc-build-", ignore_cleanup_errors=True) as scratch:
         folders, given = [Path(scratch, order.name) for order in orders], dict[Path, Parameters]()
         for order, folder in zip(orders, folders, strict=True):
             for file, source in order.inputs.items():  # a notebook that redraws looks in its own folder first

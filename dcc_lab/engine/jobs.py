@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field, fields, is_dataclass
 from functools import cached_property, lru_cache
 from pathlib import Path
@@ -11,9 +11,9 @@ from typing import Any, ClassVar
 import numpy as np
 
 import dcc_core
-from dcc_core import Cycle, Instance, OrderScheduling, Result, Settings
+from dcc_core import Algorithm, Cycle, Instance, OrderScheduling, Result, Settings
 from dcc_lab.engine.cache import Arrays
-from dcc_lab.engine.sources import code_digest, sources_of
+from dcc_lab.engine.sources import code_digest, importable, sources_of
 
 __all__ = ["PLANS_BY_BUDGET", "BaseJob", "Job", "digest"]
 
@@ -40,6 +40,20 @@ def _plain(value: Any) -> Any:
     raise TypeError(f"a job's fields hold numbers, text, tuples, arrays and dataclasses, not {value!r}")
 
 
+def _classes(value: Any) -> Iterator[type]:
+    if is_dataclass(value):
+        yield type(value)
+        value = () if isinstance(value, Instance) else _values(value)
+    if isinstance(value, tuple | list | dict):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _classes(item)
+
+
+def classes_of(job: "BaseJob") -> tuple[type, ...]:
+    """The classes of a job and of the records in its fields, any of which may have methods that it runs."""
+    return tuple(dict.fromkeys(_classes(job)))
+
+
 def digest(*parts: Any) -> str:
     text = json.dumps(parts, sort_keys=True, default=_plain)
     return hashlib.sha256(text.encode()).hexdigest()
@@ -49,7 +63,8 @@ def digest(*parts: Any) -> str:
 class BaseJob:
     """A computation that its fields and its code decide.
 
-    A subclass is a frozen dataclass. It defines `compute`, and lists in `sources` every file that this runs.
+    A subclass is a frozen dataclass. It defines `compute`. Its cached runs become stale when its module is
+    edited, or any module that this imports; `sources` adds other files, such as data that it reads.
 
     Examples
     --------
@@ -63,7 +78,7 @@ class BaseJob:
     ((3,), False)
     """
 
-    sources: ClassVar[tuple[Path, ...]] = sources_of(dcc_core, __file__)  # every file that `compute` runs
+    sources: ClassVar[tuple[Path, ...]] = sources_of(dcc_core, __file__)
 
     def compute(self) -> Arrays:
         raise NotImplementedError
@@ -78,12 +93,14 @@ class BaseJob:
 
     @property
     def code(self) -> str:
-        """The code, in this process, that would compute the run."""
-        return code_digest(self.sources, type(self))
+        """A digest of the files and the libraries that compute the run."""
+        return code_digest(self.sources, *classes_of(self))
 
     @cached_property
     def key(self) -> str:
-        return digest(self.code, type(self).__qualname__, _values(self))[:32]
+        # A notebook can define two classes of one name.
+        names = [kind.__qualname__ if importable(kind) else id(kind) for kind in classes_of(self)]
+        return digest(self.code, names, _values(self))[:32]
 
     @property
     def kind(self) -> Hashable:
@@ -139,10 +156,15 @@ class Job(BaseJob):
     def problem(self) -> OrderScheduling:
         return OrderScheduling(self.instance)
 
+    def method(self, problem: OrderScheduling) -> str | Algorithm:
+        """What `solve` runs. A subclass may replace the algorithm, or a part of it."""
+        return self.algorithm
+
     def solve(self) -> Result:
+        problem = self.problem()
         return dcc_core.solve(
-            self.problem(),
-            self.algorithm,
+            problem,
+            self.method(problem),
             evaluations=self.evaluations,
             seed=self.seed,
             snapshots=self.snapshots,

@@ -1,29 +1,30 @@
-"""Which code computes a run.
+"""Which files and libraries compute a run: the modules of a job's classes, and all that those import."""
 
-A file may have been edited since it was imported, so its text does not tell what this process would run.
-The digest is therefore of both: the text, and the functions, classes and constants that are in memory.
-"""
-
+import ast
 import hashlib
+import re
 import sys
-from collections.abc import Mapping
-from dataclasses import fields, is_dataclass
-from functools import cache, cached_property, lru_cache, partial
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache
 from importlib import import_module
-from importlib.metadata import version
+from importlib.metadata import PackageNotFoundError, version
+from importlib.util import find_spec, resolve_name
 from pathlib import Path
-from types import CodeType, FunctionType, ModuleType
-from typing import Any
+from types import ModuleType
 
-import numpy as np
+import dcc_lab
 
 __all__ = ["code_digest", "sources_of"]
 
-LIBRARIES = ("numpy", "numba", "scipy")
+Names = tuple[str, ...]
+PROJECT = ("dcc_core", "dcc_lab")
+ENGINE = "dcc_lab.engine"  # it carries and stores runs, and only the module of its jobs computes any
+LIBRARIES = ("llvmlite", "numba", "numpy", "scipy")  # these count even if only another library imports them
 
 
 def sources_of(*places: ModuleType | Path | str) -> tuple[Path, ...]:
-    """List the source files on which a job depends, so that editing one makes its cached runs stale.
+    """List files for `BaseJob.sources`, so that editing one makes the job's cached runs stale.
 
     Parameters
     ----------
@@ -33,7 +34,7 @@ def sources_of(*places: ModuleType | Path | str) -> tuple[Path, ...]:
     Returns
     -------
     tuple of Path
-        Each file once, for `BaseJob.sources`.
+        Each file once.
 
     Examples
     --------
@@ -52,91 +53,76 @@ def sources_of(*places: ModuleType | Path | str) -> tuple[Path, ...]:
     return tuple(dict.fromkeys(files))
 
 
+@cache
 def code_digest(sources: tuple[Path, ...], *classes: type) -> str:
-    """A digest of these files and classes as this process has them, and of the libraries' versions."""
-    modules = _modules(sources)
-    # A reload binds a module's names to new objects, and so calls for a new digest.
-    bound = tuple(id(value) for module in modules for value in vars(module).values())
-    return _digest(sources, classes, bound)[0]
-
-
-@lru_cache(maxsize=32)
-def _digest(sources: tuple[Path, ...], classes: tuple[type, ...], _: tuple[int, ...]) -> tuple[str, Any]:
-    modules = _modules(sources)
-    loaded = _Loaded({module.__name__ for module in modules} | {kind.__module__ for kind in classes})
+    """A digest of these files, of the modules behind these classes, and of the versions that they run on."""
+    modules, libraries = imported_by(classes)
     parts = (
-        [path.read_text(encoding="utf-8") for path in sources],
-        [loaded.members(module) for module in modules],
-        loaded.describe(classes),
-        [version(library) for library in LIBRARIES],
+        [_text(str(path)) for path in sources],
+        [(name, _text(getattr(sys.modules[name], "__file__", None))) for name in modules],
+        [kind.__qualname__ for kind in classes if not importable(kind)],
+        [(name, installed_version(name)) for name in libraries],
+        sys.version_info[:2],
     )
-    alive = [dict(vars(module)) for module in modules]  # while they live, no other object has their ids
-    return hashlib.sha256(repr(parts).encode()).hexdigest(), alive
+    return hashlib.sha256(repr(parts).encode()).hexdigest()
+
+
+def importable(kind: type) -> bool:
+    """Whether a new process finds this class in a file. One from a notebook or a script it does not."""
+    module = sys.modules.get(kind.__module__)
+    in_file = kind.__module__ != "__main__" and hasattr(module, "__file__")
+    return in_file and getattr(module, kind.__qualname__, None) is kind
+
+
+def installed_version(library: str) -> str | None:
+    with suppress(PackageNotFoundError):
+        return version(library)
+    return None
 
 
 @cache
-def _modules(sources: tuple[Path, ...]) -> list[ModuleType]:
-    """The files' modules. The project's own are imported here, or workers might differ in which they have."""
-    root, modules = Path(__file__).parents[2], []
-    for path in sources:
-        names = path.relative_to(root).with_suffix("").parts if path.is_relative_to(root) else ("",)
-        if names[0] in ("dcc_core", "dcc_lab") and path.suffix == ".py" and names[-1] != "__main__":
-            modules.append(import_module(".".join(names).removesuffix(".__init__")))
+def imported_by(classes: tuple[type, ...]) -> tuple[Names, Names]:
+    """The names of the modules, ours or a user's, that these classes can reach; and of the libraries."""
+    waiting = {base.__module__ for kind in classes for base in kind.__mro__ if importable(base)}
+    own = {*PROJECT, *(name.partition(".")[0] for name in waiting)}
+    modules, libraries = set(), set(LIBRARIES)
+    while waiting:
+        package = (name := waiting.pop()).partition(".")[0]
+        if name in modules or package in sys.stdlib_module_names:
+            continue
+        if package not in own and _is_library(package):
+            libraries.add(package)
+            continue
+        with suppress(ImportError):  # what cannot be imported cannot take part in a run
+            module = import_module(name)
+            modules.add(name)
+            waiting |= {found for found in _imports(module) if not found.startswith(ENGINE)}
+    return tuple(sorted(modules)), tuple(sorted(libraries))
+
+
+def _is_library(package: str) -> bool:
+    spec = find_spec(package)
+    return spec is None or bool(re.search("(site|dist)-packages", str(spec)))
+
+
+def _imports(module: ModuleType) -> Iterator[str]:
+    """Whatever may be a module among the names that this one imports, even within a function."""
+    file = getattr(module, "__file__", None) or ""
+    for node in ast.walk(ast.parse(_text(file) if file.endswith(".py") else "")):
+        if isinstance(node, ast.Import):
+            wanted = [(alias.name, "*") for alias in node.names]
+        elif isinstance(node, ast.ImportFrom):
+            origin = resolve_name("." * node.level + (node.module or ""), module.__package__)
+            wanted = [(origin, alias.name) for alias in node.names]
         else:
-            others = [module for name, module in sys.modules.copy().items() if not name.startswith("__")]
-            modules += [m for m in others if getattr(m, "__dict__", {}).get("__file__") == str(path)][:1]
-    return modules
+            continue
+        for origin, name in wanted:
+            yield from (origin, f"{origin}.{name}")
+            if origin == "dcc_lab":  # it imports its own names only when they are used
+                yield from (getattr(dcc_lab, own).__module__ for own in dcc_lab.__all__ if name in (own, "*"))
 
 
-class _Loaded:
-    """Describes objects in words that are the same in every process: no addresses, paths or line numbers."""
-
-    def __init__(self, modules: set[str]) -> None:
-        self.modules = modules
-        self.seen: dict[int, Any] = {}
-
-    def members(self, owner: Any) -> list[Any]:
-        return [
-            (name, self.describe(value))
-            for name, value in sorted(vars(owner).items())
-            if isinstance(value, FunctionType) or not (name.startswith("__") or isinstance(value, ModuleType))
-        ]
-
-    def describe(self, value: Any) -> Any:
-        if value is None or isinstance(value, str | bytes | int | float | complex):
-            return repr(value)
-        if isinstance(value, np.ndarray | np.generic):
-            return self.describe(value.tolist())
-        if isinstance(value, tuple | list):
-            return [self.describe(item) for item in value]
-        if isinstance(value, set | frozenset):
-            return sorted(repr(self.describe(item)) for item in value)
-        if isinstance(value, Mapping):
-            return self.describe(list(value.items()))
-        if isinstance(value, CodeType):
-            return value.co_code, value.co_names, value.co_varnames, self.describe(value.co_consts)
-        if isinstance(value, type | FunctionType):
-            return self._definition(value)
-        return type(value).__qualname__, self.describe(_contents(value))
-
-    def _definition(self, value: type | FunctionType) -> Any:
-        if value.__module__ not in self.modules or id(value) in self.seen:
-            return value.__name__
-        self.seen[id(value)] = value
-        if isinstance(value, type):
-            return self.describe(value.__bases__), self.members(value)
-        wrapped = getattr(value, "__wrapped__", None)
-        return self.describe([value.__code__, value.__defaults__, value.__kwdefaults__, wrapped])
-
-
-def _contents(value: Any) -> Any:
-    """What a wrapper or a record holds."""
-    if isinstance(value, property):
-        return value.fget
-    if isinstance(value, cached_property):
-        return value.func
-    if isinstance(value, partial):
-        return value.func, value.args, value.keywords
-    if is_dataclass(value):
-        return [getattr(value, field.name) for field in fields(value)]
-    return getattr(value, "__wrapped__", None), getattr(value, "targetoptions", None)  # the latter is numba's
+@cache
+def _text(file: str | None) -> bytes:
+    """A file as this process first read it, just after importing it."""
+    return Path(file).read_bytes().replace(b"\r\n", b"\n") if file else b""

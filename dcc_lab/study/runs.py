@@ -1,12 +1,11 @@
 """One run of the paper's experiments, with its schedules verified in fresh scenarios."""
 
 from dataclasses import dataclass, field, replace
-from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any
 
 from dcc_core import OrderScheduling
-from dcc_lab import holding, open_choices, readings
-from dcc_lab.engine import Arrays, Job, sources_of
+from dcc_lab import holding
+from dcc_lab.engine import Arrays, Job
 from dcc_lab.readings import Reading
 
 __all__ = ["PaperJob"]
@@ -18,8 +17,6 @@ class PaperJob(Job):
 
     reading: Reading = field(default_factory=Reading)  # gives eta and the noise
     checked: tuple[int, ...] = ()  # the snapshots whose plans are tried again
-
-    sources: ClassVar[tuple[Path, ...]] = sources_of(*Job.sources, __file__, holding, open_choices, readings)
 
     def identity(self) -> list[Any]:
         """`keep_best` changes what a search returns, so it must not change the search through its seed."""

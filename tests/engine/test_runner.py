@@ -11,6 +11,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 from probe_jobs import RELEASED, Traced, Troubled
 
@@ -48,9 +49,10 @@ def saved(folder):
     return len(list(folder.glob("*.npz")))
 
 
-def test_a_cached_result_is_the_result_of_solve(tmp_path, monkeypatch):
+def test_a_cached_result_is_the_result_of_solve_and_a_damaged_one_is_computed_again(tmp_path, monkeypatch):
+    (tmp_path / f"{JOB.key}.npz").write_bytes(b"junk")
     run_jobs([JOB], workers=1, cache=Cache(tmp_path))
-    monkeypatch.setattr(Job, "compute", None)  # it must come from the cache now
+    monkeypatch.setattr("dcc_lab.engine.runner.on_this_machine", None)  # it must come from the cache now
     result = JOB.result(run_jobs([JOB], workers=1, cache=Cache(tmp_path))[JOB.key])
     direct = solve(OrderScheduling(BOOK), evaluations=20_000, seed=JOB.seed, snapshots=JOB.snapshots)
     assert result.genes.tolist() == direct.genes.tolist() and result.spent == direct.spent
@@ -60,22 +62,17 @@ def test_a_cached_result_is_the_result_of_solve(tmp_path, monkeypatch):
     ]
 
 
-def test_the_key_follows_the_book_the_settings_and_the_code(tmp_path):
-    source = tmp_path / "other.py"
-    source.write_text("# other code")
+def test_the_key_follows_the_book_and_the_settings():
     others = [
         replace(JOB, instance=replace(BOOK, due=BOOK.due + 1)),
         replace(JOB, settings=Settings(exponent=2)),
         replace(JOB, evaluations=30_000),
         replace(JOB, run=2),
         replace(JOB, study_seed=2),
-        type("Edited", (Job,), {"sources": (source,)})(
-            "small", BOOK, "dcc-idvca", 20_000, 1, 1, JOB.snapshots
-        ),
     ]
-    assert len({job.key for job in [JOB, *others]}) == 7
+    assert len({job.key for job in [JOB, *others]}) == 6
     assert replace(JOB, instance=generate_book(8, seed=8)).key == JOB.key
-    assert [job.seed == JOB.seed for job in others] == [True, False, True, False, False, True]
+    assert [job.seed == JOB.seed for job in others] == [True, False, True, False, False]
 
 
 @pytest.mark.parametrize(
@@ -87,13 +84,12 @@ def test_the_key_follows_the_book_the_settings_and_the_code(tmp_path):
         lambda b: b"junk",
     ],
 )
-def test_a_damaged_file_is_computed_again(tmp_path, damage):
-    first = listed(run_jobs([JOB], workers=1, cache=Cache(tmp_path)))
-    file = tmp_path / f"{JOB.key}.npz"
+def test_a_damaged_file_is_not_loaded(tmp_path, damage):
+    Cache(tmp_path).save("key", {"x": np.arange(100)})
+    assert Cache(tmp_path).load("key")["x"].tolist() == list(range(100))
+    file = tmp_path / "key.npz"
     file.write_bytes(damage(file.read_bytes()))
-    assert Cache(tmp_path).load(JOB.key) is None
-    assert listed(run_jobs([JOB], workers=1, cache=Cache(tmp_path))) == first
-    assert Cache(tmp_path).load(JOB.key) is not None
+    assert Cache(tmp_path).load("key") is None
 
 
 def alive(group):

@@ -32,7 +32,7 @@ def rescore(runs):
 @pytest.fixture
 def table(tmp_path, monkeypatch):
     """Entries of no, one and three rows, with names that a CSV reader would take for other things."""
-    monkeypatch.setenv("DCC_CACHE", str(tmp_path / "cache"))
+    monkeypatch.setattr(Study, "compute", lambda _, jobs: {job.key: job.compute() for job in jobs})
     monkeypatch.setattr("dcc_lab.engine.study.BUILD", tmp_path)
     jobs = {"NA": Draws(0, 1), "None": Draws(1, 1), "0.50": Draws(3, 1), "true": Draws(3, 2)}
     entries = [Entry({"choice": name, "seed": job.seed}, job) for name, job in jobs.items()]
