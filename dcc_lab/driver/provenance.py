@@ -2,18 +2,18 @@
 
 import json
 import platform
-from importlib.metadata import version
 from pathlib import Path
 
 from dcc_lab.engine import Study
+from dcc_lab.engine.sources import installed_version
 
 __all__ = ["processor", "provenance"]
 
-PACKAGES = ("numpy", "scipy", "numba", "llvmlite", "moocore", "pandas", "matplotlib", "seaborn")
+PACKAGES = ("numpy", "scipy", "numba", "llvmlite", "moocore", "pymoo", "pandas", "matplotlib", "seaborn")
 # Releases up to format 2 wrote no number. Raise it when a release changes what a folder of results holds.
-FORMAT = 3
+FORMAT = 4
 # The studies whose runs were chosen anew, with the first format of today's design. Others only gain tables.
-REDESIGNED = {"forks": 3, "suite": 3}
+REDESIGNED = {"forks": 4, "suite": 4}
 
 
 def processor() -> str:
@@ -34,6 +34,6 @@ def provenance(study: Study) -> str:
             "processor": processor(),
             "python": platform.python_version(),
         },
-        "versions": {package: version(package) for package in PACKAGES},
+        "versions": {package: installed_version(package) for package in PACKAGES},
     }
     return json.dumps(record, indent=2) + "\n"

@@ -5,10 +5,10 @@ from functools import cached_property
 
 from dcc_core import Instance, Settings
 from dcc_lab import engine
-from dcc_lab.books import read_book
 from dcc_lab.engine.jobs import PLANS_BY_BUDGET
 from dcc_lab.engine.places import DATA
 from dcc_lab.engine.study import RUNS, SEED
+from dcc_lab.study.instances import read_instance
 from dcc_lab.study.runs import PaperJob
 
 __all__ = ["CASES", "RUNS", "SEED", "Study"]
@@ -46,7 +46,7 @@ class Study(engine.Study):
         """The problem instances, by name."""
         if self.choices.changes_book:
             return {case: self.choices.book(ORDERS[case], seed=ORDERS[case]) for case in CASES}
-        return {case: read_book(DATA / case) for case in CASES}
+        return {case: read_instance(DATA / case) for case in CASES}
 
     def settings(self, algorithm: str) -> Settings:
         """An algorithm's settings under the study's interpretation."""

@@ -3,6 +3,7 @@
 import json
 import re
 import shutil
+from importlib.metadata import version
 from math import comb
 
 import nbformat
@@ -11,19 +12,31 @@ import pandas as pd
 import pytest
 
 from dcc_core import OrderScheduling, solve
-from dcc_lab import stats
+from dcc_lab import read_book, stats
 from dcc_lab.driver import changes, derived, notebooks, readme, studies
 from dcc_lab.driver.command import main
 from dcc_lab.driver.guide import guide
 from dcc_lab.driver.provenance import FORMAT
 from dcc_lab.driver.verify import differences
-from dcc_lab.engine.places import FIGURES, ROOT
+from dcc_lab.engine.jobs import digest
+from dcc_lab.engine.places import DATA, FIGURES, ROOT
 from dcc_lab.engine.rows import faults
 from dcc_lab.study import claims, experiments
 from dcc_lab.study.manifest import MANIFEST
-from dcc_lab.study.protocol import Study
+from dcc_lab.study.protocol import CASES, Study
 
 TINY = ["RUNS=2", "BUDGET_SCALE=0.02", "JOBS=1"]
+LISTING = """
+import pathlib, sys
+
+class Lister:
+    def find_spec(name, *_):
+        if name.startswith("dcc_"):
+            with open(pathlib.Path(__file__).with_name("imports.txt"), "a") as file:
+                file.write(name + " ")
+
+sys.meta_path.insert(0, Lister)
+"""
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -34,10 +47,34 @@ def cache(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def built(tmp_path_factory):
+def imports(tmp_path_factory):
+    """A file in which each kernel of the build lists the modules that it imports."""
+    (folder := tmp_path_factory.mktemp("site")).joinpath("sitecustomize.py").write_text(LISTING)
+    return folder / "imports.txt"
+
+
+@pytest.fixture(scope="module")
+def built(tmp_path_factory, imports):
     folder = tmp_path_factory.mktemp("figures")
-    assert main(["figures", *TINY, f"OUTPUT_DIR={folder}"]) == 0
+    with pytest.MonkeyPatch.context() as patch:
+        patch.syspath_prepend(imports.parent)
+        assert main(["figures", *TINY, f"OUTPUT_DIR={folder}"]) == 0
     return folder
+
+
+def test_the_papers_notebooks_import_neither_the_planner_nor_minimize(built, imports):
+    names = imports.read_text().split()
+    assert names.count("dcc_core") >= len(MANIFEST.notebooks) and "dcc_lab.study.claims" in names
+    assert {f"dcc_lab.{name}" for name in ("books", "planning", "annealing", "methods")} & set(names) == set()
+
+
+def test_the_study_reads_its_instances_as_the_planner_does():
+    assert [digest(book) for book in Study().books.values()] == [digest(read_book(DATA / c)) for c in CASES]
+
+
+def test_the_provenance_names_the_version_of_each_library_that_computes(built):
+    versions = json.loads((built / "provenance.json").read_text())["versions"]
+    assert all(versions[name] == version(name) for name in ("numpy", "scipy", "numba", "llvmlite", "pymoo"))
 
 
 def test_a_build_writes_every_table_and_figure(built):
