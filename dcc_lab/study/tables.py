@@ -67,8 +67,18 @@ def comparison(runs: pd.DataFrame, against: str = "dcc-idvca") -> pd.DataFrame:
     return table
 
 
-def _spread(mean: float, sd: float, digits: int) -> str:
-    return "none" if np.isnan(mean) else f"{mean:.{digits}f} ({sd:.{digits}f})"
+def spread(mean: float, sd: float, digits: int) -> str:
+    """A mean with its standard deviation, where there are values enough for them."""
+    if np.isnan(mean):
+        return "none"
+    return f"{mean:.{digits}f}" if np.isnan(sd) else f"{mean:.{digits}f} ({sd:.{digits}f})"
+
+
+def quartiles(values: pd.Series) -> np.ndarray:
+    """The lower quartile, median and upper quartile. A run with no IGD counts as infinitely far out."""
+    far = 1e300  # interpolating towards infinity itself would give NaN
+    found = np.quantile(values.fillna(far), [0.25, 0.5, 0.75])
+    return np.where(found > far / 1e6, np.inf, found)
 
 
 def _optional(values: pd.Series, form: str) -> list[str]:
@@ -83,7 +93,7 @@ def readable(table: pd.DataFrame) -> pd.DataFrame:
             "Measure": table["measure"].str.upper(),
             "Method": table["method"].map(title),
             "Mean (SD)": [
-                _spread(row.mean, row.sd, DIGITS[row.measure]) + " *" * row.best for row in table.itertuples()
+                spread(row.mean, row.sd, DIGITS[row.measure]) + " *" * row.best for row in table.itertuples()
             ],
             "p": _optional(table["p"], ".2g"),
             "Corrected p": _optional(table["p_holm"], ".2g"),
@@ -108,6 +118,11 @@ def _design_note(runs: pd.DataFrame) -> str:
         sentences.append(
             f"In {empty} of the {len(runs)} runs no schedule was robust. Such a run has HV = 0 and no IGD; "
             "it is left out of the mean IGD, and ranks last in the tests."
+        )
+    if outside := ((runs["front"] != "") & (runs["hv"] == 0)).sum():
+        sentences.append(
+            f"In {outside} of the runs every schedule was more than {protocol.HV_DAYS} days per order early "
+            "or late. Such a run has HV = 0, so only IGD can tell it from another."
         )
     sentences += [
         f"At {title(case)} no run came within {protocol.IGD_DAYS} days per order in both objectives, so IGD "
@@ -147,7 +162,7 @@ def accuracy(runs: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     )
     table = ordered.groupby(["case", "method"], sort=False)[list(columns)].agg(["mean", "std"])
     shown = {
-        heading: [_spread(100 * mean, 100 * sd, 1) for mean, sd in table[column].to_numpy()]
+        heading: [spread(100 * mean, 100 * sd, 1) for mean, sd in table[column].to_numpy()]
         for column, heading in columns.items()
     }
     table.columns = [f"{column}_{statistic}".replace("_std", "_sd") for column, statistic in table.columns]

@@ -2,11 +2,12 @@
 
 import matplotlib.pyplot as plt
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib.colors import to_rgb
 from remarks import says, shipped
 
-from dcc_lab.study import figures
+from dcc_lab.study import figures, remarks
 
 plt.switch_backend("agg")
 UNDECIDED = "no difference found"
@@ -26,7 +27,7 @@ def covers(ours, theirs):
 
 
 def test_head_to_head():
-    says("02", "every run of DCC/IDVCA beats every run of CNSDE/DVC, in both measures and on both instances")
+    says("02", "Every run of DCC/IDVCA beats every run of CNSDE/DVC, in both measures and on both instances")
     for name in "table1_head_to_head", "table2_head_to_head":
         assert shipped(name)["superiority"].dropna().tolist() == [1, 1]
     says("02", "lies below and to the left of the whole of CNSDE/DVC's")
@@ -42,15 +43,16 @@ def test_head_to_head():
 
 
 def test_rivals():
-    says("04", "at every budget, in both measures and on both instances, NSGA-II has the best mean and")
+    says(
+        "04", "DCC/IDVCA and NSGA-II have the two best medians at every budget, in both measures and on both"
+    )
     for name in "fig5_profiles", "fig7_profiles":
         for _, rows in shipped(name).set_index("method").groupby("budget"):
-            for best in rows["hv_mean"].nlargest(2), rows["igd_mean"].nsmallest(2):
-                assert best.index.tolist() == ["nsga2", "dcc-idvca"]
-    says("04", "dips at the two largest budgets. At each of them a single run has an empty front")
+            for best in rows["hv_median"].nlargest(2), rows["igd_median"].nsmallest(2):
+                assert set(best.index) == {"nsga2", "dcc-idvca"}
+    says("04", "one run of DCC/IDVCA has an empty front at each of the two largest budgets")
     ours = shipped("fig5_profiles").query("method == 'dcc-idvca'")
     assert ours["empty_fronts"].tolist() == [0, 0, 0, 0, 1, 1]
-    assert (ours["hv_mean"].iloc[-2:] < ours["hv_mean"].iloc[-3]).all()
 
     says("04", "below and to the left of those of NSCDE, LMEA and DGEA")
     says("04", "NSGA-II always reaches a lower tardiness")
@@ -59,12 +61,6 @@ def test_rivals():
             ours = surface(rows, "dcc-idvca")
             assert all(covers(ours, surface(rows, rival)) for rival in ("nscde", "lmea", "dgea"))
             assert surface(rows, "nsga2")[:, 1].min() < ours[:, 1].min()
-
-    says("04", "supported against NSCDE, LMEA and DGEA, and reversed against NSGA-II")
-    says("04", "the three wins remain at 40 orders, but none of them is significant at 60")
-    assert verdicts("NSGA-II") == ["reversed"] * 2
-    for rival in "NSCDE", "LMEA", "DGEA":
-        assert verdicts(rival) + verdicts(rival, "verdict_holding") == ["holds"] * 3 + [UNDECIDED]
 
 
 def test_groupings():
@@ -80,16 +76,16 @@ def test_groupings():
     assert (random["p"] < 0.05).tolist() == [True, True, False, False]
     assert (random["p_holm"] < 0.05).tolist() == [False, True, False, False]
     says("05", "only verified schedules, random grouping is significantly better on both instances")
-    assert verdicts("linear grouping") == ["holds"] * 2 and "holds" not in verdicts("random grouping")
+    says("05", "dynamic stage does not improve on")
+    assert "holds" not in verdicts("random grouping")
     assert verdicts("random grouping", "verdict_holding") == ["reversed"] * 2
 
 
 def test_sensitivity():
     table, runs = shipped("table6_sensitivity").set_index("method"), shipped("table6_runs")
-    says("06", "The best mean belongs to a = 1.6 with (5, 8), and the worst to a = 1.2 with (4, 5)")
-    assert (table["mean"].idxmin(), table["mean"].idxmax()) == ("a = 1.6, (5, 8)", "a = 1.2, (4, 5)")
-    says("06", "no cell has a star")
-    assert not table["best"].any()
+    said = remarks.settings(table.reset_index())
+    assert "belongs to a = 1.6, (5, 8), and the worst to a = 1.2, (4, 5)" in said and "No setting is" in said
+    assert f"takes place {table['mean'].rank()['a = 1.2, (8, 10)']:.0f} of 18" in said
     says("06", "several days apart")
     says("06", "about twice as far apart")
     dealt = runs["igd"].groupby(np.random.default_rng(1).permutation(runs["method"])).mean()
@@ -116,11 +112,26 @@ def test_sensitivity():
     assert (table.query("superiority < 0.5")["p"] > 0.05).all()
 
 
-def test_no_bar_passes_the_largest_possible_hypervolume():
-    figure, numbers = figures.profiles(shipped("fig5_runs").fillna({"front": ""}))
-    assert (numbers["hv_mean"] + numbers["hv_sd"]).max() > 1
-    ends = np.vstack([segment for bars in figure.axes[0].collections for segment in bars.get_segments()])
-    assert ends[:, 1].max() == pytest.approx(1) and figure.axes[0].get_ylim()[1] <= 1
+def test_an_empty_run_does_not_drag_its_curve_down():
+    runs = shipped("fig5_runs").fillna({"front": ""})
+    figure, _ = figures.profiles(runs)
+    ours = runs[runs["method"] == "dcc-idvca"].groupby("budget")["hv"]
+    curve = figure.axes[0].lines[0].get_ydata()
+    assert curve == pytest.approx(ours.median().tolist()) and curve[-1] > curve[0] > ours.mean().iloc[-1]
+    assert "2 of DCC/IDVCA" in figure.legends[0].get_title().get_text()
+    plt.close(figure)
+
+
+def test_every_claim_has_a_row_and_every_marker_stands_on_one():
+    claims = shipped("claims")
+    unheard_of = claims.iloc[[0, 1]].assign(verdict="a new verdict", short="a new claim", low=[0.1, np.nan])
+    figure = figures.effects(pd.concat([claims, unheard_of], ignore_index=True))
+    rows = [label.get_text() for ax in figure.axes for label in ax.get_yticklabels()]
+    assert len(rows) == len(claims) + 2 and "a new claim, 60 orders" in rows
+    markers = [line for ax in figure.axes for line in ax.lines if line.get_marker() != "None"]
+    assert len(markers) == claims[["low", "low_holding"]].count().sum() + 2
+    assert all(line.get_ydata()[0] in line.axes.get_yticks() for line in markers)
+    assert "a new verdict" in [text.get_text() for text in figure.legends[0].texts]
     plt.close(figure)
 
 
