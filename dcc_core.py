@@ -49,7 +49,7 @@ Unsigned = NDArray[np.uint64]
 # ======================================================================================
 # 1. DCC/IDVCA
 # ======================================================================================
-# A solution is D decision variables in [0, 1], which the code calls `genes`. It has two objectives f to
+# A solution is D decision variables in [0, 1], which the code calls `genes`. It has M objectives f to
 # minimise, and their mean f_eff over H random scenarios. Its deviation is |f_eff - f|, and it is robust if
 # that is at most eta. Any excess is its violation.
 #
@@ -76,7 +76,7 @@ def ecr(
         Each variable's W so far, and its archive count.
     group : array of int
         The indices of the variables that the step optimised.
-    before, after : (NP, 2) arrays
+    before, after : (NP, M) arrays
         The members' f_eff before and after the step. The mean change in a member's f_eff is called dF.
     exponent : float
         The power, a, to which the archive counts are raised.
@@ -503,23 +503,23 @@ def _scaled(points: Floats, by: Floats) -> Floats:
     return (points - by.min(axis=0)) / np.where(extent > 0, extent, 1)
 
 
-def _angle(points: Floats) -> Floats:
-    return _arctan2(points[..., 1], points[..., 0])
+def _angles(points: Floats, others: Floats) -> Floats:
+    """The angle between each point and each of the others, as seen from the origin."""
+    a, b = (p / np.maximum(np.linalg.norm(p, axis=1, keepdims=True), 1e-300) for p in (points, others))
+    return _arccos_of(np.clip((a[:, None] * b).sum(axis=2), -1, 1))
 
 
 def _lmea_cluster(run: Run) -> Bools:
-    """Mark the convergence variables: those that move a member along (1, 1) rather than across it."""
+    """Mark the convergence variables: those that move a member along (1, ..., 1) rather than across it."""
     from scipy.cluster.vq import kmeans2  # slow to import, and needed only here
 
     settings, dimension = run.settings, run.problem.dimension
     first_front = run.population.objectives[run.population.ranks() == 0]
     members = run.rng.choice(settings.population, settings.lmea_members, replace=False)
     moved = [_redraw(run, members.repeat(settings.lmea_copies), gene).objectives for gene in range(dimension)]
-    points = _scaled(np.array(moved), first_front).reshape(dimension, len(members), -1, 2)
+    points = _scaled(np.array(moved), first_front).reshape(dimension, len(members), settings.lmea_copies, -1)
     points = points - points[:, :, :1]  # copies that coincide become exactly 0
-    x, y = np.moveaxis(points - points.mean(axis=2, keepdims=True), -1, 0)
-    slope = _arctan2(2 * (x * y).sum(axis=2), (x * x - y * y).sum(axis=2)) / 2  # of the fitted line
-    angles = _arccos(np.abs(_cos(slope - np.pi / 4)))
+    angles = _arccos(_along_diagonal(points - points.mean(axis=2, keepdims=True)))
 
     mean = angles.mean(axis=1)
     converging = np.ones(dimension, np.bool_)
@@ -528,6 +528,16 @@ def _lmea_cluster(run: Run) -> Bools:
         converging = labels == centres.mean(axis=1).argmin()
     run.history.append(Cycle(run.used, mean, np.ones(dimension, np.int64), converging))
     return converging
+
+
+def _along_diagonal(points: Floats) -> Floats:
+    """For each set (..., copies, M) of centred points, the cosine between its fitted line and (1, ..., 1)."""
+    if points.shape[-1] == 2:
+        x, y = np.moveaxis(points, -1, 0)
+        slope = _arctan2(2 * (x * y).sum(axis=2), (x * x - y * y).sum(axis=2)) / 2
+        return np.abs(_cos(slope - np.pi / 4))
+    direction = np.linalg.svd(points)[2][..., 0, :]
+    return np.minimum(np.abs(direction.sum(axis=-1)) / math.sqrt(points.shape[-1]), 1)
 
 
 def _interact(run: Run, v: int, u: int) -> bool:
@@ -586,14 +596,19 @@ def _lmea_spread(run: Run, group: Ints, chance: float, last_front_alone: bool) -
 def _widest(objectives: Floats, kept: Bools, places: int) -> Bools:
     """Keep `places` more points: the extremes, then each time the one at the widest angle to those kept."""
     kept, contending, size = kept.copy(), ~kept, kept.sum() + places
-    angle = _angle(_scaled(objectives, objectives))
+    points = _scaled(objectives, objectives)
+    if points.shape[1] == 2:
+        angle = _arctan2(points[:, 1], points[:, 0])
+        apart = np.abs(angle[:, None] - angle)
+    else:
+        apart = _angles(points, points)
     for f in objectives.T:
         if kept.sum() < size:
             kept[np.where(contending, f, np.inf).argmin()] = True
-    gap = np.abs(angle[:, None] - angle[kept]).min(axis=1)
+    gap = apart[kept].min(axis=0)
     for _ in range(size - kept.sum()):
         widest = np.where(kept, -1, gap).argmax()
-        kept[widest], gap = True, np.minimum(gap, np.abs(angle - angle[widest]))
+        kept[widest], gap = True, np.minimum(gap, apart[widest])
     return kept
 
 
@@ -603,7 +618,7 @@ def _widest(objectives: Floats, kept: Bools, places: int) -> Bools:
 def dgea(run: Run) -> Iterator[None]:
     """Direction-guided sampling. `run.population` is its archive, and so its result."""
     size = run.settings.population
-    vectors = _reference_vectors(size)
+    vectors = _reference_vectors(size, run.population.objectives.shape[1])
     parents, children = run.population, run.evaluate(run.random_genes(), "initialisation")
     while True:
         progress = run.used / run.evaluations
@@ -619,17 +634,37 @@ def dgea(run: Run) -> Iterator[None]:
 _DIRECTIONS = 10
 
 
-def _reference_vectors(count: int) -> Floats:
-    """Evenly spread vectors. With two objectives, each is just an angle."""
-    share = np.linspace(0, 1, count)
-    return _arctan2(share, 1 - share)
+def _reference_vectors(count: int, objectives: int) -> Floats:
+    """Das and Dennis's finest lattice of up to `count` vectors. With two objectives, each is an angle."""
+    if objectives == 2:
+        share = np.linspace(0, 1, count)
+        return _arctan2(share, 1 - share)
+    steps = max([h for h in range(1, count) if math.comb(h + objectives - 1, h) <= count], default=1)
+    lattice = itertools.combinations_with_replacement(range(objectives), steps)
+    return np.array([np.bincount(axes, minlength=objectives) / steps for axes in lattice])
 
 
-@_compiled
 def _champions(
     objectives: Floats, violation: Floats, around: Floats, vectors: Floats, progress: float
 ) -> Ints:
     """For each occupied vector, its point of least violation, then least APD from the ideal of `around`."""
+    if objectives.shape[1] == 2:
+        return _champions_of_two(objectives, violation, around, vectors, progress)
+    points = objectives - around.min(axis=0)
+    angles = _angles(points, vectors)
+    v, neighbour = (
+        angles.argmin(axis=1),
+        (_angles(vectors, vectors) + np.pi * np.eye(len(vectors))).min(axis=1),
+    )
+    penalty = points.shape[1] * progress**2 * angles.min(axis=1) / neighbour[v]
+    order = np.lexsort(((1 + penalty) * np.linalg.norm(points, axis=1), violation, v))
+    return order[np.unique(v[order], return_index=True)[1]]
+
+
+@_compiled
+def _champions_of_two(
+    objectives: Floats, violation: Floats, around: Floats, vectors: Floats, progress: float
+) -> Ints:
     last = len(vectors) - 1
     champion, score = np.full(last + 1, -1), np.empty(last + 1)
     ideal_1, ideal_2 = around[:, 0].min(), around[:, 1].min()
@@ -887,7 +922,7 @@ class Settings:
 
 
 class Problem(Protocol):
-    """What an algorithm needs of a problem: two objectives to minimise, over variables in [0, 1].
+    """What an algorithm needs of a problem: M objectives to minimise, over variables in [0, 1].
 
     Any object with these four members will do. `dcc_lab.bridge.NoisyFunction` makes one from a function.
 
@@ -927,7 +962,7 @@ class Problem(Protocol):
 
         Returns
         -------
-        f, f_eff : (P, 2) arrays
+        f, f_eff : (P, M) arrays
             The objectives in the nominal scenario, and their means over H random scenarios (Eq. 2).
         """
 
@@ -939,10 +974,10 @@ class Population(NamedTuple):
     ----------
     genes : (P, D) array
         The decision variables.
-    objectives, effective : (P, 2) arrays
+    objectives, effective : (P, M) arrays
         f, the objectives in the nominal scenario, and f_eff, their means over the random scenarios.
     deviation : (P,) array
-        The absolute differences between f_eff and f, summed over the two objectives.
+        The absolute differences between f_eff and f, summed over the objectives.
     violation : (P,) array
         The amount by which the deviation exceeds eta. It is 0 for a robust solution.
 
@@ -991,7 +1026,9 @@ class Population(NamedTuple):
     def front(self) -> Population:
         """The robust members that no other robust one dominates, without repeats, by rising f1."""
         best = np.flatnonzero((self.ranks() == 0) & (self.violation == 0))
-        return self.take(best[np.unique(self.objectives[best, 0], return_index=True)[1]])
+        points = self.objectives[best]
+        keys = points if points.shape[1] > 2 else points[:, 0]  # with two, f1 tells a front's points apart
+        return self.take(best[np.unique(keys, axis=0, return_index=True)[1]])
 
 
 class Cycle(NamedTuple):
@@ -1028,7 +1065,7 @@ class Result:
 
     Attributes
     ----------
-    objectives : (K, 2) array
+    objectives : (K, M) array
         The front's objectives in the nominal scenario, by rising first objective.
     genes : (K, D) array
         The front's decision variables. `OrderScheduling.decode` turns a row into a schedule.
@@ -1068,16 +1105,18 @@ class Result:
     def __repr__(self) -> str:
         front = f"{len(self.objectives)} robust solutions"
         if len(self.objectives):
-            front += f", least f1 + f2 = {self.objectives.sum(axis=1).min():g}"
+            terms = " + ".join(f"f{k + 1}" for k in range(self.objectives.shape[1]))
+            front += f", least {terms} = {self.objectives.sum(axis=1).min():g}"
         return f"Result({front}, {self.evaluations:,} evaluations) {self.message}".strip()
 
 
 @_compiled
 def _deviations(f: Floats, f_eff: Floats, eta: float) -> tuple[Floats, Floats, float]:
     """The constraint of Eq. 10: each deviation, its excess over eta, and the least deviation."""
-    deviation, violation, least = np.empty(len(f)), np.empty(len(f)), np.inf
+    deviation, violation, least = np.zeros(len(f)), np.empty(len(f)), np.inf
     for j in range(len(f)):
-        deviation[j] = abs(f_eff[j, 0] - f[j, 0]) + abs(f_eff[j, 1] - f[j, 1])
+        for k in range(f.shape[1]):
+            deviation[j] += abs(f_eff[j, k] - f[j, k])
         if not deviation[j] < np.inf:
             raise ValueError("the problem returned an objective that is not finite")
         violation[j], least = max(deviation[j] - eta, 0.0), min(least, deviation[j])
@@ -1192,7 +1231,15 @@ class Run:
         return self._measure(genes)
 
     def charge(self, cost: int, phase: str) -> None:
-        """Pay for evaluations that are about to be made, or end the run."""
+        """Pay for evaluations that an algorithm is about to make without `evaluate`, or end the run.
+
+        Parameters
+        ----------
+        cost : int
+            The number of evaluations.
+        phase : str
+            The name under which `Result.spent` counts them.
+        """
         while self._pending and self.used + cost > self._pending[0]:
             self._fronts[self._pending.pop(0)] = self._front()
         if self.used + cost > self.evaluations:
@@ -1206,9 +1253,9 @@ class Run:
         genes = np.array(problem.rounded(genes) if self.settings.integer_genes else genes, np.float64)
         lent = genes if type(problem) is OrderScheduling else genes.copy()  # ours only reads them
         f, f_eff = (_matrix(part).copy() for part in problem.evaluate(lent, self.rng))
-        if not f.shape == f_eff.shape == (len(genes), 2):
+        if f.shape != f_eff.shape or len(f) != len(genes) or not f.shape[1]:
             raise ValueError(
-                f"the problem must return two arrays of shape (P, 2), not {f.shape} and {f_eff.shape}"
+                f"the problem must return two arrays of shape (P, M), not {f.shape} and {f_eff.shape}"
             )
         deviation, violation, least = _deviations(f, f_eff, float(problem.eta))
         self.least_deviation = min(self.least_deviation, least)
@@ -1458,9 +1505,10 @@ class Instance:
         days = np.atleast_1d(self.calendar).shape[-1]
         self._store("calendar", "line", "from 0", lambda x: x >= 0, columns=days)
 
-        for i in np.flatnonzero(~self.efficiency.any(axis=0)[self.product]):
-            product = self.products[self.product[i]]
-            raise ValueError(f"order {self.orders[i]!r}: no line can make {product!r}")
+        makeable = self.efficiency.any(axis=0)[self.product]
+        if not makeable.all():
+            i = makeable.argmin()
+            raise ValueError(f"order {self.orders[i]!r}: no line can make {self.products[self.product[i]]!r}")
 
     def _store(
         self,
@@ -1480,7 +1528,8 @@ class Instance:
         good = valid(values) & (np.abs(values) < 2.0**53)
         if dtype is int:
             good &= values == np.round(values)
-        for place in np.argwhere(~good):
+        if not good.all():
+            place = np.argwhere(~good)[0]
             number = "a whole number" if dtype is int else "a number"
             found = values[tuple(place)]
             raise ValueError(f"{kind} {rows[place[0]]!r}: {name} must be {number} {rule}, not {found:g}")
@@ -1632,7 +1681,18 @@ class OrderScheduling:
         return np.arange(self.dimension) // len(self.instance.orders) == 2
 
     def decode(self, genes: Floats) -> list[list[Lot]]:
-        """The schedule that D decision variables stand for, as a list of each line's lots."""
+        """Turn one solution into the schedule that it stands for, as in the class's example.
+
+        Parameters
+        ----------
+        genes : (D,) array
+            The decision variables, such as a row of `Result.genes`.
+
+        Returns
+        -------
+        list of lists of Lot
+            Each line's lots, in the order in which they are made.
+        """
         lots, counts, scratch = _decode_space(len(self.instance.orders), len(self.instance.lines))
         _decode(self._encoding, self._checked([genes])[0], lots, counts, scratch)
         return [[Lot(*lot) for lot in lots[line, :2, :k].T.tolist()] for line, k in enumerate(counts)]
@@ -1644,7 +1704,18 @@ class OrderScheduling:
         return (np.minimum(np.floor(genes * choices), choices - 1) + 0.5) / choices
 
     def evaluate(self, genes: Floats, rng: Generator) -> tuple[Floats, Floats]:
-        """f and f_eff, each (P, 2), of P solutions (P, D). Each is tested in random scenarios of its own."""
+        """Compute earliness and tardiness. Each solution is tested in random scenarios of its own.
+
+        Parameters
+        ----------
+        genes, rng
+            As for `Problem.evaluate`.
+
+        Returns
+        -------
+        f, f_eff : (P, 2) arrays
+            The objectives in the nominal scenario, and their means over H random scenarios.
+        """
         genes = self._checked(genes)
         return self._work(genes, rng.bit_generator.random_raw((len(genes), self.samples)), self.gamma)
 
@@ -1806,6 +1877,13 @@ _power, _arctan2, _arccos, _cos = (
     np.vectorize(function, [float]) for function in (math.pow, math.atan2, math.acos, math.cos)
 )
 
+
+@_compiled
+def _arccos_of(cosines: Floats) -> Floats:
+    """The same, for tables too large for a loop in Python."""
+    return np.arccos(cosines)
+
+
 # ---- Sorting and variation
 
 
@@ -1835,9 +1913,9 @@ def _insertion_sort(items: Ints, keys: Floats) -> None:
 
 
 @_compiled
-def _sweep_ranks(f1: Floats, f2: Floats, violation: Floats, order: Ints) -> Ints:
-    """Non-dominated sorting in n log n, given the points by rising (violation, f1, f2)."""
-    ranks = np.empty(len(order), np.int64)
+def _sweep_ranks(columns: Floats, violation: Floats, order: Ints) -> Ints:
+    """Non-dominated sorting of two objectives in n log n, given the points by rising (violation, f1, f2)."""
+    f1, f2, ranks = columns[0], columns[1], np.empty(len(order), np.int64)
     lowest = np.empty(len(order))  # each front's least f2 so far, which rises from front to front
     fronts, last = 0, order[0]
     for i in order:
@@ -1854,18 +1932,43 @@ def _sweep_ranks(f1: Floats, f2: Floats, violation: Floats, order: Ints) -> Ints
     return ranks
 
 
-def _sorted_ranks(objectives: Floats, violation: Floats | None) -> tuple[Floats, Floats, Ints, Ints]:
-    f1, f2 = _columns(objectives)
-    violation = np.zeros(len(f1)) if violation is None else np.maximum(violation, 0.0, dtype=np.float64)
-    order = np.lexsort((f2, f1, violation))
-    return f1, f2, _sweep_ranks(f1, f2, violation, order) if len(order) else order, order
+@_lean
+def _dominates(columns: Floats, a: int, b: int) -> bool:
+    better = False
+    for f in columns:
+        if f[a] > f[b]:
+            return False
+        better |= f[a] < f[b]
+    return better
 
 
-def _columns(objectives: Floats) -> tuple[Floats, Floats]:
+@_compiled
+def _pairwise_ranks(columns: Floats, violation: Floats, order: Ints) -> Ints:
+    """The same for any number of objectives. A point ranks just behind the last of those that dominate it."""
+    ranks, fronts = np.zeros(len(order), np.int64), 0
+    for place, i in enumerate(order):
+        if violation[i] > 0:  # these come last, and share a rank only with an equal violation
+            ranks[i] = fronts - (place > 0 and violation[i] == violation[order[place - 1]])
+        else:
+            for j in order[:place]:  # only an earlier point can dominate it
+                if ranks[j] >= ranks[i] and _dominates(columns, j, i):
+                    ranks[i] = ranks[j] + 1
+        fronts = max(fronts, ranks[i] + 1)
+    return ranks
+
+
+def _sorted_ranks(objectives: Floats, violation: Floats | None) -> tuple[Floats, Ints, Ints]:
     columns = np.array(np.transpose(objectives), np.float64, order="C")
-    if columns.ndim != 2 or len(columns) != 2:
-        raise ValueError(f"objectives must have the shape (P, 2), not {columns.T.shape}")
-    return columns[0], columns[1]
+    if columns.ndim != 2 or not len(columns):
+        raise ValueError(f"objectives must have the shape (P, M), not {columns.T.shape}")
+    violation = (
+        np.zeros(columns.shape[1]) if violation is None else np.maximum(violation, 0.0, dtype=np.float64)
+    )
+    if len(columns) == 2:
+        order, sort = np.lexsort((columns[1], columns[0], violation)), _sweep_ranks
+    else:
+        order, sort = np.lexsort((*columns[::-1], violation)), _pairwise_ranks
+    return columns, sort(columns, violation, order) if len(order) else order, order
 
 
 def constrained_ranks(objectives: Floats, violation: Floats | None = None) -> Ints:
@@ -1873,8 +1976,8 @@ def constrained_ranks(objectives: Floats, violation: Floats | None = None) -> In
 
     Parameters
     ----------
-    objectives : (P, 2) array
-        The two objectives of each solution, both to be minimised.
+    objectives : (P, M) array
+        The objectives of each solution, all to be minimised.
     violation : (P,) array, optional
         The amount by which each deviation exceeds eta. By default all solutions count as robust.
 
@@ -1888,11 +1991,11 @@ def constrained_ranks(objectives: Floats, violation: Floats | None = None) -> In
     >>> constrained_ranks([[1, 4], [2, 2], [3, 3], [0, 0]], violation=[0, 0, 0, 1.5])
     array([0, 0, 1, 2])
     """
-    return _sorted_ranks(objectives, violation)[2]
+    return _sorted_ranks(objectives, violation)[1]
 
 
 @_compiled
-def _crowd(f1: Floats, f2: Floats, ranks: Ints, order: Ints) -> tuple[Floats, Ints]:
+def _crowd(columns: Floats, ranks: Ints, order: Ints) -> tuple[Floats, Ints]:
     """Crowding distances, and the points best first. In `order`, f1 rises within each front."""
     sparseness, best_first = np.zeros(len(order)), np.empty(len(order), np.int64)
     stops = np.zeros(len(order) + 1, np.int64)
@@ -1902,14 +2005,14 @@ def _crowd(f1: Floats, f2: Floats, ranks: Ints, order: Ints) -> tuple[Floats, In
         front, start = best_first[start:stop], stop
         if len(front) < 2:
             continue
-        for f in (f1, f2):
+        for f in columns:
             _insertion_sort(front, f)
             extent = f[front[-1]] - f[front[0]]
             if extent > 0:  # distances are kept negative, so that the largest sorts first
                 sparseness[front[0]] = sparseness[front[-1]] = -np.inf
                 for k in range(1, len(front) - 1):
                     sparseness[front[k]] -= (f[front[k + 1]] - f[front[k - 1]]) / extent
-            for k in range(len(front) // 2):  # reversed, a Pareto front is sorted by f2 already
+            for k in range(len(front) // 2):  # reversed, a front of two objectives is sorted by f2 already
                 front[k], front[-1 - k] = front[-1 - k], front[k]
         _insertion_sort(front, sparseness)
     return sparseness, best_first

@@ -1,4 +1,4 @@
-"""Measures of the quality of a front: a set of points whose two objectives are to be minimised.
+"""Measures of the quality of a front: a set of points whose objectives are to be minimised.
 
 moocore computes them. These functions add a check of the input and a defined result for an empty front.
 """
@@ -18,20 +18,20 @@ def _points(front: ArrayLike) -> Front:
     points = np.array(front, float)
     if points.size == 0:
         return np.empty((0, 2))
-    if points.ndim != 2 or points.shape[1] != 2 or not np.isfinite(points).all():
-        raise ValueError("a front must be rows of two finite numbers")
+    if points.ndim != 2 or not np.isfinite(points).all():
+        raise ValueError("a front must be rows of finite numbers, one for each objective")
     return points
 
 
 def hypervolume(front: ArrayLike, bound: float) -> float:
-    """The hypervolume (HV): the proportion of a square box that a front dominates. Higher is better.
+    """The hypervolume (HV): the proportion of a cubic box that a front dominates. Higher is better.
 
     Parameters
     ----------
-    front : array_like of shape (K, 2)
-        The two objectives of each solution.
+    front : array_like of shape (K, M)
+        The objectives of each solution.
     bound : float
-        The box reaches from (0, 0) to (bound, bound). A point beyond it adds nothing.
+        The box reaches from 0 to this in each objective. A point beyond it adds nothing.
 
     Returns
     -------
@@ -44,7 +44,8 @@ def hypervolume(front: ArrayLike, bound: float) -> float:
     0.75
     """
     points = _points(front)
-    return float(moocore.hypervolume(points, ref=[bound, bound]) / bound**2) if len(points) else 0.0
+    count = points.shape[1]
+    return float(moocore.hypervolume(points, ref=[bound] * count) / bound**count) if len(points) else 0.0
 
 
 def reference_set(fronts: Iterable[ArrayLike], bound: float) -> Front:
@@ -52,14 +53,14 @@ def reference_set(fronts: Iterable[ArrayLike], bound: float) -> Front:
 
     Parameters
     ----------
-    fronts : iterable of array_like, each of shape (K, 2)
+    fronts : iterable of array_like, each of shape (K, M)
         The fronts of all the runs that are compared.
     bound : float
         Points with an objective above this are left out, unless that would leave none.
 
     Returns
     -------
-    ndarray of shape (R, 2)
+    ndarray of shape (R, M)
         The distinct points that no other point dominates, by rising first objective.
 
     Examples
@@ -67,7 +68,8 @@ def reference_set(fronts: Iterable[ArrayLike], bound: float) -> Front:
     >>> reference_set([[[1, 4], [3, 3]], [[2, 2], [0, 50]]], bound=10).tolist()
     [[1.0, 4.0], [2.0, 2.0]]
     """
-    union = np.unique(np.vstack([np.empty((0, 2)), *map(_points, fronts)]), axis=0)
+    found = [points for points in map(_points, fronts) if len(points)]
+    union = np.unique(np.vstack(found), axis=0) if found else np.empty((0, 2))
     best = union[moocore.is_nondominated(union)] if len(union) else union
     within = (best <= bound).all(axis=1)
     return best[within] if within.any() else best
@@ -78,9 +80,9 @@ def igd(front: ArrayLike, reference: ArrayLike) -> float:
 
     Parameters
     ----------
-    front : array_like of shape (K, 2)
-        The two objectives of each solution.
-    reference : array_like of shape (R, 2)
+    front : array_like of shape (K, M)
+        The objectives of each solution.
+    reference : array_like of shape (R, M)
         The points that a perfect front would have, as from `reference_set`.
 
     Returns
@@ -123,6 +125,8 @@ def attainment_surface(fronts: Sequence[ArrayLike], percent: float = 50) -> Fron
         raise ValueError(f"percent must lie in [0, 100], not {percent}")
     needed = max(int(np.ceil(round(len(fronts) * percent / 100, 9))), 1)
     found = [points for points in map(_points, fronts) if len(points)]
+    if any(points.shape[1] != 2 for points in found):
+        raise ValueError("an attainment surface needs fronts with two objectives")
     if len(found) < needed:
         return np.empty((0, 2))
     # moocore needs the rows sorted by run, and rounds a level up: ask for half a run less.
