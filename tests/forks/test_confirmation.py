@@ -36,19 +36,31 @@ def test_the_control_shares_its_random_stage_with_the_run_that_it_controls():
     assert (own[1].contribution != control[1].contribution).any()
 
 
-@pytest.mark.parametrize(
-    ("lead", "helps"), [(0.05, "holds"), (0, "no difference found"), (-0.05, "reversed")]
-)
-def test_the_three_questions_are_answered_apart(lead, helps):
+def made_up(lead, instances=15):
+    """ECR on trials ranks well at the end, and DCC/IDVCA has this lead over its shuffled control."""
     rows, rng = [], np.random.default_rng(1)
-    for entry in confirmation.table(Study()).entries:
+    for entry in confirmation.table(Study(runs=2 * instances)).entries:
         method, trials = entry.heading["method"], "trials" in entry.heading["reading"]
-        hv = entry.heading["run"] % 7 / 10 + lead * (method == "dcc-idvca")  # instances differ far more
+        hv = entry.heading["run"] % 7 / 10  # instances differ far more
+        hv += lead * (method == "dcc-idvca") * rng.uniform(1, 1.1)
         for stage in ["once"] if method == "cnsde-dvc" else ["random", "dynamic"]:
             skill = 0.2 * (trials and stage == "dynamic") + rng.normal(0, 0.01)
             found = {"auc": 0.5, "lowest_weak": 0.25, "upper_high": 0.75, "halves": 0.5}
             rows.append(entry.heading | {n: x + skill for n, x in found.items()} | {"stage": stage, "hv": hv})
-    verdicts = confirmation.verdicts(pd.DataFrame(rows).assign(mean=0.5))
+    return pd.DataFrame(rows).assign(mean=0.5)
+
+
+def test_the_six_tests_of_whether_the_classes_help_are_corrected_together():
+    helps = confirmation.verdicts(made_up(0.05, instances=6)).query("question == 'helps'")
+    assert helps["p_holm"].tolist() == [6 * 2 / 64] * 6  # alone, six pairs that agree have p = 2/64
+    assert set(helps["verdict"]) == {"no difference found"}
+
+
+@pytest.mark.parametrize(
+    ("lead", "helps"), [(0.05, "holds"), (0, "no difference found"), (-0.05, "reversed")]
+)
+def test_the_three_questions_are_answered_apart(lead, helps):
+    verdicts = confirmation.verdicts(made_up(lead))
     found = verdicts.groupby(["question", "reading"])["verdict"].agg(set)
     assert found["ranks", "default"] == {"at chance"} and found["ranks", confirmation.TRIALS] == {"holds"}
     assert found["improves", confirmation.TRIALS] == {"holds"}

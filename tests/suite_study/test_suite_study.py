@@ -2,6 +2,7 @@ import re
 import shutil
 from itertools import product
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,7 @@ from dcc_lab.audit import questions
 from dcc_lab.driver.command import main
 from dcc_lab.study.protocol import Study
 from dcc_lab.suite import PUBLISHED, Kink
-from dcc_lab.suite_study import conclusions, design, findings
+from dcc_lab.suite_study import conclusions, design, findings, jobs
 from dcc_lab.suite_study.jobs import SuiteRun
 from dcc_lab.suite_study.manifest import MANIFEST
 from dcc_lab.suite_study.rivals import Baseline, PymooBaseline
@@ -46,6 +47,16 @@ def test_a_run_is_scored_by_its_truly_robust_solutions():
     assert row["hv_holding"] == pytest.approx(1) and row["hv"] > 1.05
 
 
+def test_a_truly_robust_solution_meets_eta_and_the_constraints(monkeypatch):
+    problem = PUBLISHED["welded-beam"]()
+    genes = np.random.default_rng(1).random((300, problem.dimension))
+    monkeypatch.setattr(jobs, "solve", lambda *_, **__: SimpleNamespace(genes=genes, objectives=None))
+    found = jobs.PublishedRun("welded-beam", "resampling", 10_000, 10_000, 1, 1).compute()
+    etas, feasible = problem.deviation(genes) / problem.eta, problem.nominal(genes)[:, 2:].max(axis=1) <= 0
+    assert found["robust"].tolist() == (feasible & (etas <= 1)).tolist()
+    assert {0, 1, 2} <= set((2 * etas[feasible]).astype(int)) and (~feasible & (etas <= 1)).any()  # all occur
+
+
 def test_runs_that_differ_in_their_classes_part_only_when_they_use_them():
     own, none = (
         SuiteRun("kink", 20, "learned-grouping", 18_000, 1, 0, classes=c).compute() for c in ("own", "none")
@@ -72,6 +83,38 @@ def test_the_verdict_on_idvca_can_go_each_way(accuracy, gain, answer):
         for reading, classes, run in product("abcdef", ("own", "shuffled"), range(design.IDVCA_RUNS))
     )
     assert f"true? {answer}." in findings.idvca(runs).sentence
+
+
+def ahead(count, groups, **headings):
+    """In each group of runs, the first of two arms beats the second in every run."""
+    ((column, (first, second)),) = headings.items()
+    return pd.DataFrame(
+        group | {column: arm, "run": run, "hv_holding": lead * (1 + run / 100) + run / 50}
+        for group, (arm, lead), run in product(groups, [(first, 0.5), (second, 0)], range(count))
+    ).assign(**dict.fromkeys(["accuracy", "best_accuracy", "hv", "deviation", "holding", "solutions"], 1))
+
+
+@pytest.mark.parametrize(("tests", "verdict"), [(1, "better"), (2, "no difference found")])
+def test_each_table_corrects_for_the_number_of_its_tests(tests, verdict):
+    """Six pairs that all agree give p = 2/64, and four runs that beat four others give p = 2/70."""
+    sizes = [{"dimension": d, "reading": "duels", "problem": "kink"} for d in (100, 1000)[:tests]]
+    idvca = findings.idvca(ahead(6, sizes, classes=("own", "shuffled"))).numbers
+    assert idvca[["p_holm", "search"]].to_numpy().tolist() == [[tests * 2 / 64, verdict]] * tests
+    ablation = findings.ablation(ahead(6, sizes, classes=("own", "none"))).numbers.dropna()
+    assert ablation[["p_holm", "verdict"]].to_numpy().tolist() == [[tests * 2 / 64, verdict]] * tests
+
+    places = [{"budget": budget, "problem": "tp2", "half": "tuning"} for budget in range(tests)]
+    runs = ahead(4, places, method=("resampling", "nsga2-tuned"))
+    runs = pd.concat([runs, runs[runs["method"] == "resampling"].assign(method="nsga2-simple")])
+    published = findings.published_problems(runs).numbers
+    assert published["verdict"].tolist() == [verdict] * tests
+    assert published["p_holm"].tolist() == pytest.approx([tests * 2 / 70] * tests)
+
+    runs = ahead(4, [{"case": "orders40", "plans": 1}], method="ab")
+    ours, rival = (own for _, own in runs.groupby("method"))
+    plans = findings.book_plans(ours, pd.concat(rival.assign(method=name) for name in "bc"[:tests])).numbers
+    assert plans["p_holm"][1:].tolist() == pytest.approx([tests * 2 / 70] * tests)
+    assert plans["superiority"][1:].tolist() == [1] * tests
 
 
 @pytest.mark.parametrize("conclusion", conclusions.CONCLUSIONS)
