@@ -1,7 +1,7 @@
 """Comparing samples of runs. Larger values are better. Where they are ranked, NaN (no result) is worst."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -45,6 +45,10 @@ class Estimate(NamedTuple):
     low: float
     high: float
 
+    def columns(self, name: str) -> dict[str, float]:
+        """As part of a table's row, with the value under this name."""
+        return {name: self.value, "low": self.low, "high": self.high}
+
 
 def _ranked(sample: ArrayLike) -> NDArray[np.float64]:
     values = np.asarray(sample, float)
@@ -73,6 +77,11 @@ def rank_sum(first: ArrayLike, second: ArrayLike) -> float:
     if len(np.unique(np.concatenate([x, y]))) == 1:
         return 1.0
     return float(stats.mannwhitneyu(x, y).pvalue)
+
+
+def signed_rank(differences: ArrayLike) -> float:
+    """The p-value of the two-sided Wilcoxon signed-rank test on paired runs. It is 1 if no pair differs."""
+    return float(stats.wilcoxon(differences).pvalue) if np.any(differences) else 1.0
 
 
 def factor_test(samples: Sequence[ArrayLike]) -> tuple[float, float]:
@@ -133,8 +142,8 @@ def _resampled(rng: np.random.Generator, runs: int) -> NDArray[np.float64]:
     return rng.multinomial(runs, np.full(runs, 1 / runs), RESAMPLES) / runs
 
 
-def _estimate(value: float, resampled: NDArray[np.float64]) -> Estimate:
-    low, high = np.percentile(resampled, [2.5, 97.5])
+def _estimate(value: float, resampled: NDArray[np.float64], method: Any = "linear") -> Estimate:
+    low, high = np.percentile(resampled, [2.5, 97.5], method=method)
     return Estimate(float(value), float(low), float(high))
 
 
@@ -162,6 +171,28 @@ def chance_to_win(first: ArrayLike, second: ArrayLike) -> float:
     0.75
     """
     return float(_wins(first, second).mean())
+
+
+class Comparisons(NamedTuple):
+    """For each pair of samples: `chance_to_win`, and the p-value before and after Holm's correction."""
+
+    superiority: NDArray[np.float64]
+    p: NDArray[np.float64]
+    p_holm: NDArray[np.float64]
+
+    @property
+    def won(self) -> NDArray[np.bool_]:
+        return (self.p_holm < ALPHA) & (self.superiority > 0.5)
+
+    @property
+    def lost(self) -> NDArray[np.bool_]:
+        return (self.p_holm < ALPHA) & (self.superiority < 0.5)
+
+
+def compare(pairs: Sequence[tuple[ArrayLike, ArrayLike]]) -> Comparisons:
+    """Make a rank-sum test on each pair of samples, as one family of tests."""
+    p = [rank_sum(*pair) for pair in pairs]
+    return Comparisons(np.array([chance_to_win(*pair) for pair in pairs]), np.array(p), holm(p))
 
 
 def share_interval(count: int, total: int) -> Estimate:
@@ -260,3 +291,14 @@ def mean_difference(first: ArrayLike, second: ArrayLike, seed: int = 0) -> Estim
     x, y = np.asarray(first, float), np.asarray(second, float)
     rng = np.random.Generator(np.random.PCG64(seed))
     return _estimate(x.mean() - y.mean(), _resampled(rng, len(x)) @ x - _resampled(rng, len(y)) @ y)
+
+
+def bootstrap(statistic: Callable[..., Any], *columns: ArrayLike, method: Any = "linear") -> Estimate:
+    """Estimate any statistic of some columns of runs. It must reduce their last axis.
+
+    `method` is that of `numpy.percentile`. The draws are not those of `_resampled`, though they follow the
+    same law: either would move the ends of the other's published intervals.
+    """
+    runs = np.asarray(columns, float)
+    drawn = np.random.Generator(np.random.PCG64(0)).integers(runs.shape[1], size=(RESAMPLES, runs.shape[1]))
+    return _estimate(statistic(*runs), statistic(*runs[:, drawn]), method)

@@ -14,7 +14,8 @@ from dcc_lab.forks.summary import other_options
 from dcc_lab.names import title
 from dcc_lab.readings import FORKS
 from dcc_lab.study.protocol import CASES, ORDERS
-from dcc_lab.study.verdicts import HOLDS, REVERSED, UNDECIDED, in_words
+from dcc_lab.study.verdicts import HOLDS, REVERSED, UNDECIDED
+from dcc_lab.study.wording import in_words
 
 __all__: list[str] = []
 

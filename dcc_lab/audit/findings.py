@@ -6,13 +6,13 @@ and tests check them against the shipped results.
 
 import numpy as np
 import pandas as pd
-from scipy.stats import wilcoxon
 
 from dcc_lab import stats
 from dcc_lab.audit.questions import AS_PUBLISHED, CORRELATION, DECOY_LABELS, TRUE_LABELS
-from dcc_lab.audit.summaries import Finding, median, summary
+from dcc_lab.audit.summaries import finding, median, summary
 from dcc_lab.holding import FRESH_SCENARIOS
 from dcc_lab.names import title
+from dcc_lab.study.finding import Finding
 
 __all__ = [
     "classification",
@@ -52,16 +52,14 @@ def holding(runs: pd.DataFrame) -> Finding:
     columns = ["plans", "share", "hv", "hv_holding", "least", "least_holding"]
     table = summary(runs, ["case", "method"], columns)
     paragraphs = [_holding_at(case, rows) for case, rows in runs.groupby("case", sort=False)]
-    return Finding(table, " ".join([VERIFIED, "HV is a mean over the runs.", TOTAL, *paragraphs]))
+    return finding(table, " ".join([VERIFIED, "HV is a mean over the runs.", TOTAL, *paragraphs]))
 
 
 def _holding_at(case: str, runs: pd.DataFrame) -> str:
     table = summary(runs, ["method"], ["share", "least"]).set_index("method")
     ours, theirs = table.loc["anneal"], table.drop("anneal")
     hv = {name: own["hv"] for name, own in runs.groupby("method")}
-    p = stats.holm([stats.rank_sum(hv["anneal"], hv[name]) for name in theirs.index])
-    ahead = np.array([stats.chance_to_win(hv["anneal"], hv[name]) > 0.5 for name in theirs.index])
-    beaten = (ahead & (p < stats.ALPHA)).sum()
+    beaten = stats.compare([(hv["anneal"], hv[name]) for name in theirs.index]).won.sum()
     return (
         f"At {title(case)}, {theirs['share']['dcc-idvca']:.0%} of DCC/IDVCA's schedules are verified, and "
         f"the paper's eight algorithms range from {theirs['share'].min():.0%} to "
@@ -87,7 +85,7 @@ def sample_sizes(runs: pd.DataFrame) -> Finding:
     columns = ["share", "hv", "hv_holding"]
     pooled = summary(runs, ["samples"], columns)
     fewest, most = pooled.iloc[0], pooled.iloc[-1]
-    return Finding(
+    return finding(
         summary(runs, ["method", "samples"], columns),
         f"{VERIFIED} Over all eight algorithms, raising H from {fewest['samples']:g} to {most['samples']:g} "
         f"at the same budget takes the proportion verified from {fewest['share']:.0%} to "
@@ -114,16 +112,14 @@ def classification(runs: pd.DataFrame) -> Finding:
     control = {
         name: DECOY_LABELS if name == TRUE_LABELS else AS_PUBLISHED for name in hv if name != AS_PUBLISHED
     }
-    pairs = [(hv[name], hv[against]) for name, against in control.items()]
+    tests = stats.compare([(hv[name], hv[against]) for name, against in control.items()])
     table["control"] = table["setting"].map(control)
-    table["superiority"] = [np.nan, *(stats.chance_to_win(*pair) for pair in pairs)]
-    table["p_holm"] = [np.nan, *stats.holm([stats.rank_sum(*pair) for pair in pairs])]
-    significant = table.loc[table["p_holm"] < stats.ALPHA, "superiority"]
-    return Finding(
+    table["superiority"], table["p_holm"] = [np.nan, *tests.superiority], [np.nan, *tests.p_holm]
+    return finding(
         table,
         f"{TOTAL} Each setting's HV is compared with that of its control by a rank-sum test, with Holm's "
-        f"correction. HV is significantly lower than the control's in {(significant < 0.5).sum()} of the "
-        f"{len(pairs)} settings, and significantly higher in {(significant > 0.5).sum() or 'none'}.",
+        f"correction. HV is significantly lower than the control's in {tests.lost.sum()} of the "
+        f"{len(control)} settings, and significantly higher in {tests.won.sum() or 'none'}.",
     )
 
 
@@ -144,7 +140,7 @@ def gene_effects(runs: pd.DataFrame) -> Finding:
     table["change_if_moved"] = table["change"] / table["moved"]
     change = runs.pivot(index="run", columns="kind", values="change")
     line, key = (stats.mean_interval(change[kind] - change["share"]) for kind in ("line", "key"))
-    return Finding(
+    return finding(
         table,
         f"Redrawing a split variable changes the deviation by {change['share'].mean():.2f} days on average. "
         f"A line variable changes it by {line.value:.2f} days more (95% interval {line.low:.2f} to "
@@ -173,10 +169,10 @@ def planted(runs: pd.DataFrame) -> Finding:
     groups = groups.groupby(["setting", "method", "cycle"], sort=False)
     table = groups[scores].mean().reset_index()
     if runs["accuracy"].isna().any():
-        return Finding(table, "The budget ended before the variables were classified.")
+        return finding(table, "The budget ended before the variables were classified.")
     intervals = pd.DataFrame([stats.mean_interval(own["accuracy"]) for _, own in groups])
     idvca, dvc = (intervals[table["method"] == name] for name in ("dcc-idvca", "cnsde-dvc"))
-    return Finding(
+    return finding(
         table,
         "Guessing gives 0.5 in the last two columns. The 95% intervals of the balanced accuracy all lie "
         f"between {idvca['low'].min():.2f} and {idvca['high'].max():.2f} for IDVCA, and between "
@@ -206,7 +202,7 @@ def type_one(runs: pd.DataFrame) -> Finding:
             f"average (95% interval {cost.low:+.1f} to {cost.high:+.1f})."
         )
     table = summary(runs, ["case", "method"], ["least", "least_expected", "share"])
-    return Finding(table, " ".join(sentences))
+    return finding(table, " ".join(sentences))
 
 
 def correlated(runs: pd.DataFrame) -> Finding:
@@ -224,7 +220,7 @@ def correlated(runs: pd.DataFrame) -> Finding:
     """
     table = summary(runs, ["method", "correlation"], ["share", "least_expected"])
     share = table.set_index(["method", "correlation"])["share"]
-    return Finding(
+    return finding(
         table,
         f"When the fresh scenarios have a day-to-day correlation of {CORRELATION}, the proportion of "
         f"schedules verified goes from {share['dcc-idvca', 0]:.0%} to {share['dcc-idvca', CORRELATION]:.0%} "
@@ -252,13 +248,13 @@ def more_books(runs: pd.DataFrame) -> Finding:
     table = pd.DataFrame({"hv": hv.mean(), "least": least.median()}).reindex(hv.columns)
     table["dcc_wins"] = hv.lt(hv["dcc-idvca"], axis=0).sum().drop("dcc-idvca")
     gaps = hv.drop(columns="dcc-idvca").rsub(hv["dcc-idvca"], axis=0)
-    p = [wilcoxon(gap).pvalue if gap.any() else 1.0 for _, gap in gaps.items()]
+    p = [stats.signed_rank(gap) for _, gap in gaps.items()]
     table["p_holm"] = pd.Series(stats.holm(p), gaps.columns)
     table["anneal_wins"] = hv.lt(hv["anneal"], axis=0).sum().drop("anneal")
 
     ratio = least["anneal"] / least.drop(columns="anneal").min(axis=1)
     share = summary(runs, ["method"], ["share", "hv"]).set_index("method")["share"]
-    return Finding(
+    return finding(
         table.reset_index(),
         f"Each method is compared with DCC/IDVCA in HV by Wilcoxon's signed-rank test over the {len(hv)} "
         "instances, with Holm's correction. From instance to instance, the annealer's best total is "

@@ -13,6 +13,7 @@ from dcc_core import Floats, OrderScheduling, solve
 from dcc_lab import planted, stats
 from dcc_lab.audit import questions
 from dcc_lab.engine import Arrays, BaseJob, Entry, RunTable, sources_of
+from dcc_lab.study import ranking
 from dcc_lab.study.protocol import Study
 
 __all__ = ["gene_effects", "gene_table", "planted_accuracy", "planted_table"]
@@ -93,7 +94,7 @@ def _found(entry: Entry, ends: Arrays) -> dict[str, Any]:
         scores = np.nan, np.nan, np.nan
         if len(ends["high"]):
             high, contribution = ends["high"][end], ends["contribution"][end]
-            accuracy = (high[truth].mean() + (~high[~truth]).mean()) / 2
+            accuracy = ranking.accuracy(high, ~truth)["mean"]
             scores = accuracy, stats.chance_to_win(contribution[truth], contribution[~truth]), high.mean()
         row |= {
             prefix + name: x for name, x in zip(("accuracy", "ranking", "classed_high"), scores, strict=True)

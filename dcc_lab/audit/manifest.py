@@ -46,7 +46,8 @@ def _tables(study: Study) -> list[RunTable]:
 def _printed(name: str, figures: Path) -> str:
     """A table with its caption. One of a single row says no more than the caption, and is left out."""
     table, caption = (figures / f"audit_{name}.md").read_text(encoding="utf-8").split("\n\n")
-    return f"{table}\n\n" * (table.count("\n") > 2) + textwrap.fill(caption, 120) + "\n"
+    caption = textwrap.fill(caption, 120) + "\n"
+    return f"{table}\n\n{caption}" if table.count("\n") > 2 else caption
 
 
 MANIFEST = Manifest(

@@ -114,11 +114,6 @@ def more_books(study: Study) -> Question:
     ]
 
 
-def all_trials(study: Study) -> list[Trial]:
-    questions = (holding, sample_sizes, classification, type_one, correlated, more_books)
-    return [trial for question in questions for _, trial in question(study)]
-
-
 def _least(points: np.ndarray) -> float:
     return float(points.sum(axis=1).min()) if len(points) else np.nan
 

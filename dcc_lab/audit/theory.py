@@ -3,8 +3,9 @@
 import pandas as pd
 
 from dcc_lab.audit import selection
-from dcc_lab.audit.summaries import Finding, verified
+from dcc_lab.audit.summaries import finding, verified
 from dcc_lab.names import title
+from dcc_lab.study.finding import Finding
 
 __all__: list[str] = []
 
@@ -18,7 +19,7 @@ def reordering(runs: pd.DataFrame) -> Finding:
     table.insert(4, "reordering", 1 - table["least_df"] / table["df"])
     by_run = runs[["df", "least_df"]].mul(runs["steps"], axis=0).groupby(runs["run"]).sum()
     part = 1 - by_run["least_df"] / by_run["df"]
-    return Finding(
+    return finding(
         table,
         f"Over all the steps of {len(by_run)} default runs at 40 orders, "
         f"{1 - totals['least_df'].sum() / totals['df'].sum():.0%} of dF is due to the order of the rows. "
@@ -29,7 +30,7 @@ def reordering(runs: pd.DataFrame) -> Finding:
 def freezing(runs: pd.DataFrame) -> Finding:
     """How the weak class persists where it is the quarter of the variables with the least W."""
     table = runs.groupby(["compared", "exponent"], sort=False)[["weak_next", "weak_last", "changed"]].mean()
-    return Finding(
+    return finding(
         table.reset_index(),
         f"Each row is the mean of {runs['run'].nunique()} runs of {runs['cycles'].median():g} cycles at 40 "
         "orders. Classes drawn at random would give 25% in the two columns on weak variables.",
@@ -40,7 +41,7 @@ def retest(runs: pd.DataFrame) -> Finding:
     """The deviation of DCC/IDVCA's schedules in the search's scenarios and in fresh ones."""
     schedules = runs["plans"].sum()
     means = runs[["seen", "fresh", "error"]].mul(runs["plans"], axis=0).sum(min_count=1) / max(schedules, 1)
-    return Finding(
+    return finding(
         pd.DataFrame([{"schedules": schedules, **means}]),
         f"The {schedules} schedules that {len(runs)} runs of DCC/IDVCA report at 40 orders had a mean "
         f"deviation of {means['seen']:.1f} days in the five scenarios that the search gave them. In fresh "
@@ -49,17 +50,15 @@ def retest(runs: pd.DataFrame) -> Finding:
     )
 
 
-class _Predictions(Finding):
-    @property
-    def shown(self) -> pd.DataFrame:
-        """A row for each algorithm, where the numbers have one for each proportion."""
-        rows = self.numbers.set_index("method")
-        columns = {f"H = {selection.FITTED_AT}, fitted": rows.loc[rows["design"] == "fitted", "measured"]}
-        for h, at_h in rows[rows["design"] != "fitted"].groupby("samples"):
-            for design, own in at_h.groupby("design"):
-                columns |= {f"H = {h}, predicted": own["model"], f"H = {h}, {design}": own["measured"]}
-        table = pd.DataFrame(columns).map(lambda share: "" if pd.isna(share) else f"{share:.0%}")
-        return table.rename(index=title).rename_axis("Algorithm").reset_index()
+def _by_algorithm(numbers: pd.DataFrame) -> pd.DataFrame:
+    """A row for each algorithm, where the numbers have one for each proportion."""
+    rows = numbers.set_index("method")
+    columns = {f"H = {selection.FITTED_AT}, fitted": rows.loc[rows["design"] == "fitted", "measured"]}
+    for h, at_h in rows[rows["design"] != "fitted"].groupby("samples"):
+        for design, own in at_h.groupby("design"):
+            columns |= {f"H = {h}, predicted": own["model"], f"H = {h}, {design}": own["measured"]}
+    table = pd.DataFrame(columns).map(lambda share: "" if pd.isna(share) else f"{share:.0%}")
+    return table.rename(index=title).rename_axis("Algorithm").reset_index()
 
 
 def predictions(holding: pd.DataFrame, samples: pd.DataFrame, lengths: pd.DataFrame) -> Finding:
@@ -73,23 +72,7 @@ def predictions(holding: pd.DataFrame, samples: pd.DataFrame, lengths: pd.DataFr
             f"those {row.predictions} predictions, {row.inside} lie within the measurement's 95% interval, "
             f"{row.too_low} below it and {row.too_high} above it."
         )
-    return _Predictions(table, " ".join(sentences))
-
-
-class _Lengths(Finding):
-    @property
-    def shown(self) -> pd.DataFrame:
-        """Each proportion and its interval share a column."""
-        rows, form = self.numbers, "{:.0%} ({:.0%} to {:.0%})".format
-        return pd.DataFrame(
-            {
-                "Candidates tried": rows["candidates"].map("{:,}".format),
-                "Scenarios H": rows["samples"],
-                "Verified, DCC/IDVCA": list(map(form, rows["dcc_share"], rows["dcc_low"], rows["dcc_high"])),
-                "Verified, all eight": list(map(form, rows["share"], rows["low"], rows["high"])),
-                "Excess of those that fail (days)": rows["excess"].map("{:.1f}".format),
-            }
-        )
+    return finding(table, " ".join(sentences), _by_algorithm(table))
 
 
 def lengths(runs: pd.DataFrame) -> Finding:
@@ -101,9 +84,19 @@ def lengths(runs: pd.DataFrame) -> Finding:
         rows.append((own["search"].iloc[0], round(budget / (1 + h)), h, *dcc, *verified(own), excess))
     shares = [prefix + name for prefix in ("dcc_", "") for name in ("share", "low", "high")]
     table = pd.DataFrame(rows, columns=["search", "candidates", "samples", *shares, "excess"])
-    return _Lengths(
-        table.sort_values(["candidates", "samples"], ignore_index=True),
+    table = table.sort_values(["candidates", "samples"], ignore_index=True)
+    form = "{:.0%} ({:.0%} to {:.0%})".format
+    shown = {
+        "Candidates tried": table["candidates"].map("{:,}".format),
+        "Scenarios H": table["samples"],
+        "Verified, DCC/IDVCA": list(map(form, table["dcc_share"], table["dcc_low"], table["dcc_high"])),
+        "Verified, all eight": list(map(form, table["share"], table["low"], table["high"])),
+        "Excess of those that fail (days)": table["excess"].map("{:.1f}".format),
+    }
+    return finding(
+        table,
         f"Each of the paper's eight algorithms has {runs['run'].nunique()} runs in each row, at 40 orders, "
         "and the brackets give 95% intervals. The excess is the mean amount by which a schedule that is not "
         "verified exceeds eta, over all eight algorithms.",
+        pd.DataFrame(shown),
     )

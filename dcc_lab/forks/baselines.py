@@ -1,5 +1,7 @@
 """What each open choice of a baseline does to that baseline: above all, our differences from PlatEMO."""
 
+from itertools import product
+
 import pandas as pd
 
 from dcc_lab import stats
@@ -7,8 +9,8 @@ from dcc_lab.engine import Study
 from dcc_lab.forks.judging import Runs
 from dcc_lab.forks.single import setups
 from dcc_lab.forks.summary import described
-from dcc_lab.names import title
 from dcc_lab.readings import Reading
+from dcc_lab.study.finding import formatted
 from dcc_lab.study.protocol import compared_at
 
 __all__ = ["NOTE", "table"]
@@ -22,34 +24,22 @@ NOTE = (
 
 def table(study: Study, per_run: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     """As numbers and as printed."""
-    found, rows = Runs(per_run, study.budget_scale), []
-    for method in RIVALS:
-        (budget,) = compared_at("orders40", method)
-        default = found.fronts(Reading(), "orders40", [method], budget)["hv"]
-        for fork, choice, (reading, case, *_) in setups(study):
-            if (
-                case == "orders40"
-                and reading.touching(method).changes
-                and not reading.touching("dcc-idvca").changes
-            ):
-                hv = found.fronts(reading, case, [method], budget)["hv"]
-                row = {
-                    "method": method,
-                    "choice": f"{fork}={choice}",
-                    "default_hv": default.mean(),
-                    "hv": hv.mean(),
-                }
-                rows.append(
-                    row | {"superiority": stats.chance_to_win(hv, default), "p": stats.rank_sum(hv, default)}
-                )
-    numbers = pd.DataFrame(rows)
-    numbers["p_holm"] = stats.holm(numbers["p"])
-    shown = {
-        "Method": numbers["method"].map(title),
-        "When": numbers["choice"].map(described),
-        "Mean HV, default": numbers["default_hv"].map("{:.3f}".format),
-        "With the option": numbers["hv"].map("{:.3f}".format),
-        "P(the option wins)": numbers["superiority"].map("{:.2f}".format),
-        "Corrected p": numbers["p_holm"].map("{:.2g}".format),
-    }
-    return numbers, pd.DataFrame(shown)
+    found, rows, pairs = Runs(per_run, study.budget_scale), [], []
+    for method, (fork, choice, (reading, case, *_)) in product(RIVALS, setups(study)):
+        its_own = reading.touching(method).changes and not reading.touching("dcc-idvca").changes
+        if its_own and case == "orders40":
+            (budget,) = compared_at(case, method)
+            hv, default = (found.fronts(own, case, [method], budget)["hv"] for own in (reading, Reading()))
+            rows.append((method, f"{fork}={choice}", default.mean(), hv.mean()))
+            pairs.append((hv, default))
+    numbers = pd.DataFrame(rows, columns=["method", "choice", "default_hv", "hv"])
+    numbers["superiority"], numbers["p"], numbers["p_holm"] = stats.compare(pairs)
+    return numbers, formatted(
+        numbers.assign(choice=numbers["choice"].map(described)),
+        method=("Method", "{}"),
+        choice=("When", "{}"),
+        default_hv=("Mean HV, default", "{:.3f}"),
+        hv=("With the option", "{:.3f}"),
+        superiority=("P(the option wins)", "{:.2f}"),
+        p_holm=("Corrected p", "{:.2g}"),
+    )

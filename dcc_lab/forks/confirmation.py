@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.stats import wilcoxon
 
 from dcc_lab import stats
 from dcc_lab.engine import Arrays, Entry, RunTable, Study
@@ -22,7 +21,6 @@ from dcc_lab.indicators import hypervolume
 from dcc_lab.readings import Reading
 from dcc_lab.study import protocol, ranking
 from dcc_lab.study.claims import SLIGHTLY
-from dcc_lab.study.experiments import classed_rightly
 from dcc_lab.study.verdicts import HOLDS, REVERSED, UNDECIDED, banded, beyond_chance
 
 __all__ = ["table", "verdicts"]
@@ -44,15 +42,8 @@ def _entry(study: Study, text: str, method: str, case: str, instance: int) -> En
     job = runs.entry(study, reading, case, method, run, [study.budget(budgets[case])]).job
     if method == SHUFFLED:
         job = ShuffledJob(*(getattr(job, field.name) for field in fields(job)))
-    heading = {
-        "reading": text,
-        "case": case,
-        "method": method,
-        "book_seed": seed,
-        "run": run,
-        "seed": job.seed,
-    }
-    return Entry(heading, job)
+    heading = {"reading": text, "case": case, "method": method, "book_seed": seed}
+    return Entry(heading | {"run": run, "seed": job.seed}, job)
 
 
 def _rows(entry: Entry, arrays: Arrays) -> Iterator[dict[str, Any]]:
@@ -61,7 +52,7 @@ def _rows(entry: Entry, arrays: Arrays) -> Iterator[dict[str, Any]]:
     stages = {"once": 0} if job.algorithm == "cnsde-dvc" else {"random": 0, "dynamic": -1}
     for stage, cycle in stages.items():
         made = result, job.evaluations, cycle
-        yield {"stage": stage, **classed_rightly(*made), **ranking.ranked(*made), "hv": hv}
+        yield {"stage": stage, **ranking.classed_rightly(*made), **ranking.ranked(*made), "hv": hv}
 
 
 def table(study: Study) -> RunTable:
@@ -72,31 +63,26 @@ def table(study: Study) -> RunTable:
     return RunTable("confirmation", study, entries, _rows, None, "forks", ("stage",))
 
 
-def _effect(estimate: stats.Estimate) -> dict[str, Any]:
-    return dict(zip(("effect", "low", "high"), estimate, strict=True))
-
-
 def _of_case(rows: pd.DataFrame) -> Iterator[dict[str, Any]]:
     arms = {key: own.set_index("book_seed") for key, own in rows.groupby(["method", "reading", "stage"])}
     for text in OURS:
         early, late = (arms["dcc-idvca", text, stage] for stage in ("random", "dynamic"))
         yield {"question": "ranks", "reading": text} | (ranks := beyond_chance(late, ranking.JUDGED))
-        gain = stats.mean_interval(late["lowest_weak"] - early["lowest_weak"])
-        verdict = banded(gain)["verdict"] if ranks["verdict"] == HOLDS else ranks["verdict"]
-        yield {"question": "improves", "reading": text, **_effect(gain), "verdict": verdict}
+        gain = banded(stats.mean_interval(late["lowest_weak"] - early["lowest_weak"]))
+        verdict = gain["verdict"] if ranks["verdict"] == HOLDS else ranks["verdict"]
+        yield {"question": "improves", "reading": text} | gain | {"verdict": verdict}
         yield {"question": "classifies", "reading": text} | beyond_chance(late, {"mean": 0.5})
         if text in CONTROLLED:
             lead = late["hv"] - arms[SHUFFLED, text, "dynamic"]["hv"]
-            p = wilcoxon(lead).pvalue if lead.any() else 1.0
-            yield {"question": "helps", "reading": text, **_effect(stats.mean_interval(lead)), "p": p}
+            effect = stats.mean_interval(lead).columns("effect")
+            yield {"question": "helps", "reading": text, **effect, "p": stats.signed_rank(lead)}
     ours = arms["dcc-idvca", TRIALS, "dynamic"]
     for text in RIVALS:
         rival = arms["cnsde-dvc", text, "once"]
         yield {"question": "rival ranks", "reading": text} | beyond_chance(rival, ranking.JUDGED)
         columns = ["lowest_weak", "upper_high"]
         ahead = stats.mean_interval((rival[columns] - ours[columns]).mean(axis=1, skipna=False))
-        verdict = banded(ahead, SLIGHTLY)["verdict"]
-        yield {"question": "rival slightly ahead", "reading": text, **_effect(ahead), "verdict": verdict}
+        yield {"question": "rival slightly ahead", "reading": text} | banded(ahead, SLIGHTLY)
 
 
 def verdicts(per_run: pd.DataFrame) -> pd.DataFrame:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from dcc_lab.engine import Study
+from dcc_lab.engine.table import read_record
 from dcc_lab.open_choices import IN_MULTIVERSE
 
 __all__: list[str] = []
@@ -15,17 +16,15 @@ ONLY_DRAWN += ("load=0.5", "load=0.8", "learning=false", "book_seed=1")
 
 
 def is_version_2(study: Study) -> bool:
-    """Whether the study reads saved runs that were made before rankings were scored."""
-    files = (folder / "forks" / "single_runs.csv" for folder in (study.folder, study.saved))
-    if not study.redraw or not (file := next((f for f in files if f.is_file()), None)):
-        return False
-    with file.open(encoding="utf-8", errors="replace") as lines:
-        return "auc" not in lines.readline().strip().split(",")
+    """Whether the study reads saved runs of format version 2, whose provenance has no number."""
+    folder = study.folder if (study.folder / "forks").is_dir() else study.saved
+    record = folder / "forks" / "provenance.json"
+    return study.redraw and record.is_file() and "format" not in read_record(record)
 
 
 def options(study: Study) -> Mapping[str, tuple[Any, ...]]:
     """Each open choice's options, the default first."""
-    every = dict(IN_MULTIVERSE)
-    if is_version_2(study):
-        return {n: own for n, own in every.items() if n not in SINCE_VERSION_2} | {"correlation": (0.0, 0.6)}
-    return every
+    if not is_version_2(study):
+        return IN_MULTIVERSE
+    former = {name: own for name, own in IN_MULTIVERSE.items() if name not in SINCE_VERSION_2}
+    return former | {"correlation": (0.0, 0.6)}

@@ -18,12 +18,14 @@ from dcc_lab.readings import Reading, spelt
 from dcc_lab.study import claims, protocol
 from dcc_lab.study.experiments import DYNAMIC_STAGE, RANDOM_STAGE, scored
 from dcc_lab.study.tables import scores
-from dcc_lab.study.verdicts import USEFUL, in_words
+from dcc_lab.study.verdicts import USEFUL
+from dcc_lab.study.wording import in_words, percentage
 
 __all__ = ["accuracy", "effects", "readable", "reconstructions", "shares", "table"]
 
 DRAWS = 100  # in the full protocol; every eighth has 60 orders
 CONTRASTS = {"7a": runs.OTHER_SIZES, "7b": runs.STEEPER, "7c": runs.STEEPER}  # against the paper's setting
+ROUNDING = 1e-9  # an effect that passes its bar by less has not passed it
 DRAWN = tuple(name for name in IN_MULTIVERSE if name != "book_seed")
 
 
@@ -59,29 +61,22 @@ def _lead(number: str, short: str, rows: pd.DataFrame, other: str) -> dict[str, 
 def _on_variables(classes: pd.DataFrame) -> Iterator[dict[str, Any]]:
     by_stage = classes.set_index("method")
     early, late, dvc = (by_stage.loc[stage] for stage in (RANDOM_STAGE, DYNAMIC_STAGE[-1], "cnsde-dvc"))
+    worse = {name: np.minimum(early[name], late[name]) for name in ("high", "mean")}
     if "auc" in late:
-        ahead = np.sign(late["auc"] - USEFUL - 1e-9)
+        ahead = np.sign(late["auc"] - USEFUL - ROUNDING)
         yield {"claim": "4c", "short": claims.SHORT["4c"], "effect": late["auc"] - 0.5, "ahead": ahead}
     for number, effect, ceiling, accuracy in (
         ("4a", late["weak"] - early["weak"], np.inf, late["mean"]),
         ("4b", late["mean"] - early["mean"], np.inf, late["mean"]),
-        (
-            "5a",
-            np.minimum(early["high"], late["high"]) - claims.MOST,
-            np.inf,
-            np.minimum(early["mean"], late["mean"]),
-        ),
+        ("5a", worse["high"] - claims.MOST, np.inf, worse["mean"]),
         ("5b", dvc["mean"] - late["mean"], claims.SLIGHTLY, late["mean"]),
     ):
-        met = 1e-9 < effect < ceiling
-        signs = np.where([met and accuracy > USEFUL, met], 1.0, -1.0) * (np.nan if np.isnan(effect) else 1)
-        yield {
-            "claim": number,
-            "short": claims.SHORT[number],
-            "effect": effect,
-            "ahead": signs[0],
-            "second": signs[1],
-        }
+        row = {"claim": number, "short": claims.SHORT[number], "effect": effect}
+        if np.isnan(effect):  # a reduced budget ended too soon
+            yield row
+        else:
+            met = ROUNDING < effect < ceiling
+            yield row | {"ahead": 1.0 if met and accuracy > USEFUL else -1.0, "second": 1.0 if met else -1.0}
 
 
 def _effects(found: Runs, setup: Setup) -> Iterator[dict[str, Any]]:
@@ -150,8 +145,7 @@ def shares(table: pd.DataFrame, baselines: pd.DataFrame) -> pd.DataFrame:
 def readable(table: pd.DataFrame) -> pd.DataFrame:
     def share(row: pd.Series, suffix: str) -> str:
         value, low, high, ties = (row[name + suffix] for name in ("share", "low", "high", "ties"))
-        interval = "" if pd.isna(value) else f"{value:.0%} ({100 * low:.0f}-{100 * high:.0f})"
-        return interval + f", {ties} tied" * bool(ties)
+        return percentage(value, low, high) + (f", {ties} tied" if ties else "")
 
     on_classes = table["claim"].str[0].isin(["4", "5"])
     second = table.apply(share, axis=1, suffix="_second")

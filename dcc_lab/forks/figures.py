@@ -16,7 +16,8 @@ from dcc_lab.forks.summary import marked, options
 from dcc_lab.open_choices import IN_MULTIVERSE
 from dcc_lab.readings import clause, spelt
 from dcc_lab.study.figures import VERDICT_LOOKS, verdict_legend
-from dcc_lab.study.verdicts import USEFUL, in_words
+from dcc_lab.study.verdicts import USEFUL
+from dcc_lab.study.wording import in_words
 
 __all__ = ["curve", "curve_name", "grid", "standings"]
 
@@ -43,7 +44,7 @@ def standings(table: pd.DataFrame) -> Figure:
                     colour, marker = VERDICT_LOOKS[verdict]
                     fill = colour if column == "verdict" else "white"
                     left.plot(x + offset, y, marker, color=colour, markerfacecolor=fill, markersize=7)
-        second = [("_second", 0.3, "white")] * bool(row["verdict_holding_40"])
+        second = [("_second", 0.3, "white")] if row["verdict_holding_40"] else []
         for suffix, drop, fill in ("", 0, "black"), *second:
             middle.plot(
                 [row[f"low{suffix}"], row[f"high{suffix}"]], [y + drop] * 2, color="black", linewidth=1 - drop
@@ -54,9 +55,7 @@ def standings(table: pd.DataFrame) -> Figure:
     )
     left.set_xticks([0, 1], ["40", "60"])
     left.set_yticks(range(len(rows)), rows["short"].map(in_words))
-    tossed = np.flatnonzero(
-        ~rows["claim"].isin(list(ON_VARIABLES))
-    )  # luck gives these one half, and the rest less
+    tossed = np.flatnonzero(~rows["claim"].isin(ON_VARIABLES))  # luck gives these one half, the rest less
     middle.vlines(np.full(len(tossed), 0.5), tossed - 0.5, tossed + 0.5, color=plots.GREY, linewidth=0.8)
     middle.set(
         title="Random interpretations\nthat go the paper's way",
@@ -77,20 +76,17 @@ def grid(forks: pd.DataFrame, code: bool = True) -> Figure:
 
     With `code`, the right-hand side shows what to give READING.
     """
-    (y, places), (x, claims) = (
-        pd.factorize(options(forks) + " " + forks["case"]),
-        pd.factorize(forks["short"]),
-    )
+    y, places = pd.factorize(options(forks) + " " + forks["case"])
+    x, claims = pd.factorize(forks["short"])
     names, cases = zip(*map(str.split, places), strict=True)
     words = [
-        textwrap.fill(clause(name) + " (60 orders)" * (case == "orders60"), 62)
+        textwrap.fill(clause(name) + (" (60 orders)" if case == "orders60" else ""), 62)
         for name, case in zip(names, cases, strict=True)
     ]
-    codes = [marked(name).replace(",", ",\n") for name in names]
-    lines = max(1 + text.count("\n") for text in (words + codes * code))
-    figure, ax = plt.subplots(
-        figsize=(plots.WIDTH + 2.6 * code, 2 + 0.3 * code + (0.1 + 0.07 * lines) * len(words))
-    )
+    codes = [marked(name).replace(",", ",\n") for name in names] if code else []
+    lines = max(1 + text.count("\n") for text in words + codes)
+    width, margin = (plots.WIDTH + 2.6, 2.3) if code else (plots.WIDTH, 2)
+    figure, ax = plt.subplots(figsize=(width, margin + (0.1 + 0.07 * lines) * len(words)))
     for verdict, (colour, marker) in VERDICT_LOOKS.items():
         own = (forks["verdict"] == verdict).to_numpy()
         ax.plot(x[own], y[own], marker, color=colour, markersize=5)
@@ -127,12 +123,8 @@ def curve(effects: pd.DataFrame, moving: str = "") -> Figure:
         if name in rows
         for choice in options[1:]
     }
-    shade = np.array(
-        [
-            mark * (1 + (label.replace("(60 orders)", "case").partition("=")[0] in moving.split()))
-            for label, mark in marks.items()
-        ]
-    )
+    choices = [label.replace("(60 orders)", "case").partition("=")[0] for label in marks]
+    shade = np.where(np.isin(choices, moving.split()), 2, 1)[:, None] * np.array(list(marks.values()))
     # Fixed margins: laying out a dozen of these by their labels takes longer than drawing them.
     margins = {"left": 0.29, "right": 0.98, "top": 0.935, "bottom": 0.09, "hspace": 0.03}
     figure, (top, below) = plt.subplots(
@@ -141,18 +133,15 @@ def curve(effects: pd.DataFrame, moving: str = "") -> Figure:
     colours = rows["ahead"].map({1: FOR, -1: AGAINST}).fillna(plots.GREY)
     top.scatter(np.arange(1, len(rows) + 1), rows["effect"], 9, list(colours))
     top.axhline(0, color="black", linewidth=0.8)
-    number = rows["claim"].iloc[0]
-    gate = f" with {'an AUC' if number == '4c' else 'a mean accuracy'} above {USEFUL}" * (
-        number in ON_VARIABLES
-    )
+    number, gate = rows["claim"].iloc[0], ""
+    if number in ON_VARIABLES:
+        gate = f" with {'an AUC' if number == '4c' else 'a mean accuracy'} above {USEFUL}"
     top.set_title(
         f'"{in_words(rows["short"].iloc[0])}"\nblue goes the paper\'s way{gate}; red does not', size=9
     )
     top.set_ylabel(ON_VARIABLES.get(number, "lead in HV of the\nclaimed winner"))
-    extent, shades = (
-        (0.5, len(rows) + 0.5, len(marks) - 0.5, -0.5),
-        ListedColormap(["white", "#C8C8C8", "black"]),
-    )
+    extent = 0.5, len(rows) + 0.5, len(marks) - 0.5, -0.5
+    shades = ListedColormap(["white", "#C8C8C8", "black"])
     below.imshow(shade, cmap=shades, vmin=0, vmax=2, aspect="auto", interpolation="none", extent=extent)
     below.hlines(np.arange(len(marks)) + 0.5, *extent[:2], color="white", linewidth=3)
     below.set_yticks(range(len(marks)), list(marks), size=7)

@@ -1,12 +1,15 @@
 """How well the variables are ranked and classified under each option, and on the fresh instances."""
 
+from typing import Any
+
 import pandas as pd
 
 from dcc_lab.forks.confirmation import SHUFFLED
 from dcc_lab.forks.summary import described
 from dcc_lab.names import title
 from dcc_lab.study.experiments import DYNAMIC_STAGE, RANDOM_STAGE
-from dcc_lab.study.verdicts import UNDECIDED, in_words
+from dcc_lab.study.verdicts import UNDECIDED
+from dcc_lab.study.wording import in_words
 
 __all__: list[str] = []
 
@@ -62,20 +65,18 @@ def fresh_means(confirmed: pd.DataFrame) -> pd.DataFrame:
     return groups[["auc", "lowest_weak", "upper_high", "halves", "weak", "mean", "hv"]].mean().reset_index()
 
 
+def _answer(row: Any) -> str:
+    return f"**{in_words(row.verdict)}**: {row.effect:.3f} ({row.low:.3f} to {row.high:.3f})"
+
+
 def fresh(verdicts: pd.DataFrame) -> pd.DataFrame:
     """`confirmation.verdicts` as it is printed."""
     rows = []
     for question, asked in QUESTIONS.items():
         unclear = {} if question == "helps" else {UNDECIDED: "unclear"}  # the interval includes the bar
-        for text, own in verdicts.replace({"verdict": unclear})[verdicts["question"] == question].groupby(
-            "reading", sort=False
-        ):
-            cells = {
-                title(
-                    row.case
-                ): f"**{in_words(row.verdict)}**: {row.effect:.3f} ({row.low:.3f} to {row.high:.3f})"
-                for row in own.itertuples()
-            }
+        answers = verdicts[verdicts["question"] == question].replace({"verdict": unclear})
+        for text, own in answers.groupby("reading", sort=False):
+            cells = {title(row.case): _answer(row) for row in own.itertuples()}
             rows.append({"Question": asked, "When": described(text)} | cells)
             asked = ""
     return pd.DataFrame(rows)

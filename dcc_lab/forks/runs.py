@@ -12,7 +12,7 @@ from dcc_lab.forks.job import ForkJob
 from dcc_lab.indicators import hypervolume
 from dcc_lab.readings import OF_BOOK, Reading
 from dcc_lab.study import protocol, ranking
-from dcc_lab.study.experiments import CYCLE_OF, SIZES, classed_rightly, write_front
+from dcc_lab.study.experiments import CYCLE_OF, SIZES, write_front
 
 __all__ = ["Setup", "entries", "table"]
 
@@ -93,7 +93,7 @@ def table(study: Study, name: str, wanted: Iterable[Entry], fronts: bool = True)
 
         for stage, cycle in CYCLE_OF.items():
             if stage.partition(",")[0] == own.heading["method"] and (budget >= paper or cycle == 0):
-                row = {"shows": stage, "budget": budget} | classed_rightly(result, budget, cycle)
+                row = {"shows": stage, "budget": budget} | ranking.classed_rightly(result, budget, cycle)
                 yield row | (ranking.ranked(result, budget, cycle) if rankings else {})
 
     distinct: dict[tuple[Any, ...], Entry] = {}

@@ -19,6 +19,7 @@ __all__ = ["decisive", "setups", "table", "verdicts"]
 DEFAULT, BAR = "default", "chance_bar"
 AT_60 = ("sbx_swap",)  # every choice is tried at 40 orders, and these at 60 too
 CHECKED = ("resimulate", "keep_best")  # these bear on how many schedules are verified robust
+AS_PLATEMO = ("dvc", "as-platemo")
 # Where luck lasts, weak steps drive out every robust member, so the option that prevents this is tried too.
 TOGETHER = ("correlation", "1,weak_selection=constrained-sort")
 COLUMNS = ["fork", "choice", "claim", "short", "case", "effect", "low", "high", "verdict"]
@@ -34,7 +35,7 @@ def setups(study: Study) -> Iterator[tuple[str, str, Setup]]:
         for choice, case in product(options[1:], CASES if name in AT_60 else CASES[:1]):
             if former or f"{name}={spelt(choice)}" not in design.ONLY_DRAWN:
                 yield name, spelt(choice), Setup(Reading.of(**{name: choice}), case, numbers, name in CHECKED)
-    for name, choice in [("dvc", "as-platemo")] + [TOGETHER] * (not former):
+    for name, choice in [AS_PLATEMO] if former else [AS_PLATEMO, TOGETHER]:
         yield name, choice, Setup(Reading.parse(f"{name}={choice}"), "orders40", numbers, checked=False)
 
 

@@ -6,7 +6,7 @@ from dcc_lab import stats
 from dcc_lab.forks.drawn import DRAWN
 from dcc_lab.forks.summary import described
 from dcc_lab.names import title
-from dcc_lab.study.verdicts import in_words
+from dcc_lab.study.wording import in_words, percentage
 
 __all__: list[str] = []
 
@@ -25,12 +25,9 @@ def table(effects: pd.DataFrame, shares: pd.DataFrame, forks: pd.DataFrame) -> p
         deciding = forks.loc[(forks["short"] == claim.short) & forks["decides"], "fork"]
         for name in dict.fromkeys([*claim.forks.split(), *deciding[deciding.isin(DRAWN)]]):
             for option, signs in own.groupby(name)["ahead"]:
-                row = {"claim": claim.claim, "short": claim.short, "fork": name, "choice": option}
-                row |= {"ahead": (wins := int((signs > 0).sum())), "of": len(signs)}
-                rows.append(
-                    row
-                    | dict(zip(("share", "low", "high"), stats.share_interval(wins, len(signs)), strict=True))
-                )
+                wins = int((signs > 0).sum())
+                share = stats.share_interval(wins, len(signs))
+                rows.append((claim.claim, claim.short, name, option, wins, len(signs), *share))
     return pd.DataFrame(
         rows, columns=["claim", "short", "fork", "choice", "ahead", "of", "share", "low", "high"]
     )
@@ -42,7 +39,7 @@ def readable(splits: pd.DataFrame) -> pd.DataFrame:
             in_words(row.short),
             f"there are {title(row.choice)}" if row.fork == "case" else described(f"{row.fork}={row.choice}"),
             f"{row.ahead} of {row.of}",
-            f"{row.share:.0%} ({100 * row.low:.0f}-{100 * row.high:.0f})",
+            percentage(row.share, row.low, row.high),
         )
         for row in splits.itertuples()
     ]

@@ -8,7 +8,8 @@ from dcc_lab.engine.outputs import markdown
 from dcc_lab.forks.single import BAR
 from dcc_lab.open_choices import SCORINGS
 from dcc_lab.readings import FORKS, clause, spelt
-from dcc_lab.study.verdicts import BUILT_IN, HOLDS, REVERSED, UNDECIDED, in_words
+from dcc_lab.study.verdicts import BUILT_IN, HOLDS, REVERSED, UNDECIDED
+from dcc_lab.study.wording import in_words, percentage
 
 __all__ = ["readable", "sentences", "standings"]
 
@@ -42,7 +43,8 @@ def marked(option: str) -> str:
 
 def described(option: str) -> str:
     """An option in words, with its code."""
-    return f"{clause(option)} ({'scoring: ' * (option in SCORINGS)}`{option}`)"
+    code = f"scoring: `{option}`" if option in SCORINGS else f"`{option}`"
+    return f"{clause(option)} ({code})"
 
 
 def _choices(deciding: pd.DataFrame) -> list[str]:
@@ -51,7 +53,7 @@ def _choices(deciding: pd.DataFrame) -> list[str]:
         "shift", key=abs, ascending=False, kind="stable"
     )
     return [
-        f"{name}: {own['verdict'].iloc[0]}" + " at 60" * bool((own["case"] == "orders60").all())
+        f"{name}: {own['verdict'].iloc[0]}" + (" at 60" if (own["case"] == "orders60").all() else "")
         for name, own in ordered.groupby("name", sort=False)
     ]
 
@@ -89,9 +91,7 @@ def readable(table: pd.DataFrame) -> pd.DataFrame:
             "The paper's claim": in_words(row.short),
             "Verdict (40 / 60 orders)": both_cases(row.verdict_40, row.verdict_60),
             "Verified schedules only": both_cases(row.verdict_holding_40, row.verdict_holding_60),
-            "Ahead in": ""
-            if pd.isna(row.share)
-            else f"{row.share:.0%} ({100 * row.low:.0f}-{100 * row.high:.0f})",
+            "Ahead in": percentage(row.share, row.low, row.high),
             "Decided by": _decided_by(row.deciding),
         }
         for row in table.itertuples()
@@ -122,11 +122,7 @@ def other_options(name: str) -> str:
 
 def fork_list(figures: Path) -> str:
     rows = [
-        (
-            fork.question,
-            f"{fork.words[0]} (`{spelt(fork.choices[0])}`)",
-            other_options(name),
-        )
+        (fork.question, f"{fork.words[0]} (`{spelt(fork.choices[0])}`)", other_options(name))
         for name, fork in FORKS.items()
     ]
     return markdown(pd.DataFrame(rows, columns=["the open choice", "the default", "the other options"]))

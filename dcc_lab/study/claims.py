@@ -22,11 +22,11 @@ from dcc_lab.study.verdicts import (
     banded,
     beyond_chance,
     given_accuracy,
-    in_words,
     judge,
     judge_family,
     leads,
 )
+from dcc_lab.study.wording import in_words
 
 __all__ = ["accuracy", "all_claims", "beats", "cost", "judge", "sensitivity", "sentences", "short_form"]
 
@@ -95,10 +95,12 @@ def beats(
     """
     claims, second = [], {} if holding is None else _comparisons(holding, rivals)
     for (rival, case), verdict in _comparisons(runs, rivals).items():
-        short, several = f"beats {title(rival)}", runs.loc[runs["case"] == case, "budget"].nunique() > 1
-        statement = f"DCC/IDVCA {short} in HV and IGD" + " at all six budgets" * several
-        snapshots = "; the budgets are snapshots of the same runs, so the tests are not independent"
-        claim = _claim(number, case, statement, "rank-sum tests on HV and IGD" + snapshots * several, short)
+        short = f"beats {title(rival)}"
+        statement, test = f"DCC/IDVCA {short} in HV and IGD", "rank-sum tests on HV and IGD"
+        if runs.loc[runs["case"] == case, "budget"].nunique() > 1:
+            statement += " at all six budgets"
+            test += "; the budgets are snapshots of the same runs, so the tests are not independent"
+        claim = _claim(number, case, statement, test, short)
         claims.append(
             claim | verdict | (_if_holding(holding, rival, case, second[rival, case]) if second else {})
         )

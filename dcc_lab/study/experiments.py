@@ -11,8 +11,9 @@ import pandas as pd
 from dcc_core import Result
 from dcc_lab import indicators
 from dcc_lab.engine import Arrays, Job, RunTable
-from dcc_lab.study import protocol, ranking
+from dcc_lab.study import protocol
 from dcc_lab.study.protocol import CASES, Study
+from dcc_lab.study.ranking import classed_rightly
 
 __all__ = [
     "Experiment",
@@ -162,17 +163,6 @@ def _classifying(study: Study, labels: Iterable[str]) -> list[Entry]:
         budget = job.evaluations if algorithm == "cnsde-dvc" else study.budget(protocol.ACCURACY[case])
         entries.append(Entry(label, budget, job))
     return entries
-
-
-def classed_rightly(result: Result, budget: int, cycle: int) -> dict[str, Any]:
-    """The accuracy of one of the classifications made within a budget."""
-    cycles = ranking.made_within(result, budget)
-    if len(cycles) < max(-cycle, 1):  # a reduced budget ended too soon
-        return dict.fromkeys(["high", "weak", "mean"], np.nan)
-    classed_high = cycles[cycle].high
-    truly_weak = ranking.split_variables(len(classed_high))
-    high, weak = classed_high[~truly_weak].mean(), (~classed_high[truly_weak]).mean()
-    return {"high": high, "weak": weak, "mean": (high + weak) / 2}
 
 
 def _accuracy(entry: Entry, result: Result) -> dict[str, Any]:

@@ -15,7 +15,8 @@ from dcc_lab import indicators, plots
 from dcc_lab.names import title
 from dcc_lab.study.experiments import EXPONENTS, SIZES, read_front
 from dcc_lab.study.tables import quartiles, spread
-from dcc_lab.study.verdicts import AT_CHANCE, USEFUL, in_words
+from dcc_lab.study.verdicts import AT_CHANCE, USEFUL
+from dcc_lab.study.wording import in_words
 
 __all__ = ["effects", "heat_map", "profiles", "surfaces"]
 

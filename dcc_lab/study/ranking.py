@@ -64,10 +64,27 @@ def split_variables(dimension: int) -> Bools:
     return np.arange(dimension) // (dimension // 4) == 2
 
 
+def _made(result: Result, budget: int, cycle: int) -> Cycle | None:
+    """One of the cycles made within a budget, unless a reduced budget ended too soon."""
+    cycles = made_within(result, budget)
+    return cycles[cycle] if len(cycles) >= max(-cycle, 1) else None
+
+
 def ranked(result: Result, budget: int, cycle: int) -> dict[str, float]:
     """The scores of one of the rankings made within a budget."""
-    cycles = made_within(result, budget)
-    if len(cycles) < max(-cycle, 1):  # a reduced budget ended too soon
+    if (made := _made(result, budget, cycle)) is None:
         return dict.fromkeys(CHANCE, np.nan)
-    w = cycles[cycle].contribution
-    return scores(w, split_variables(len(w)))
+    return scores(made.contribution, split_variables(len(made.contribution)))
+
+
+def accuracy(high: Bools, weak: Bools) -> dict[str, float]:
+    """The proportions of the truly high and truly `weak` variables that the classes `high` get right."""
+    of_high, of_weak = high[~weak].mean(), (~high[weak]).mean()
+    return {"high": of_high, "weak": of_weak, "mean": (of_high + of_weak) / 2}
+
+
+def classed_rightly(result: Result, budget: int, cycle: int) -> dict[str, float]:
+    """The accuracy of one of the classifications made within a budget."""
+    if (made := _made(result, budget, cycle)) is None:
+        return dict.fromkeys(["high", "weak", "mean"], np.nan)
+    return accuracy(made.high, split_variables(len(made.high)))

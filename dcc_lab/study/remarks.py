@@ -8,7 +8,8 @@ import pandas as pd
 from dcc_lab.names import title
 from dcc_lab.study.experiments import setting_label
 from dcc_lab.study.tables import MEASURES, quartiles
-from dcc_lab.study.verdicts import HOLDS, MIXED, PARTLY, REVERSED, UNDECIDED, Claim, in_words
+from dcc_lab.study.verdicts import HOLDS, MIXED, PARTLY, REVERSED, UNDECIDED, Claim
+from dcc_lab.study.wording import in_words
 
 __all__: list[str] = []
 

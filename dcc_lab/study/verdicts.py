@@ -1,6 +1,5 @@
 """The rules that turn samples of runs into verdicts. docs/verdicts.md states them in words."""
 
-import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -18,63 +17,30 @@ SHARE = "difference in the share of genes classed rightly"
 AUC = "chance that a weak variable has a lower W than a high one (AUC)"
 USEFUL = 0.55  # the mean accuracy that a classification must pass to count as better than chance
 
-# The tables store the wording on the left, which programs may rely on. Readers are shown that on the right.
-WORDING = (
-    (r"^dynamic stage finds", "later classes find"),
-    (r"^dynamic stage is more accurate overall", "later classes are more accurate"),
-    (r"^finds most high genes in both stages", "classes find most high variables"),
-    (r"^CNSDE/DVC only slightly more accurate", "CNSDE/DVC's classes are only slightly better"),
-    (r"\bholds in part\b", "partly supported"),
-    (r"\bno plan holds\b", "no schedule is verified robust"),
-    (r"\bplans that hold\b", "schedules verified robust"),
-    (r"\bholds\b", "supported"),
-    (r"\bgene(s?)\b", r"variable\1"),
-    (r"\bshare of\b", "proportion of"),
-    (r"\bFE\b", "evaluations"),
-    (r"\bclassed rightly\b", "classified correctly"),
-)
-
 Claim = dict[str, Any]
 Pair = tuple[np.ndarray, np.ndarray]
 
 
-def in_words(stored: str) -> str:
-    """A verdict or other stored text, in the vocabulary of docs/glossary.md.
-
-    >>> in_words("holds"), in_words("finds more weak genes")
-    ('supported', 'finds more weak variables')
-    """
-    for pattern, shown in WORDING:
-        stored = re.sub(pattern, shown, stored)
-    return stored
-
-
 def _effect(kind: str, estimate: stats.Estimate) -> Claim:
     neutral = 0.0 if kind == SHARE else 0.5
-    return {
-        "effect_is": kind,
-        "effect": estimate.value,
-        "low": estimate.low,
-        "high": estimate.high,
-        "neutral": neutral,
-    }
+    return {"effect_is": kind, **estimate.columns("effect"), "neutral": neutral}
 
 
 def judge_family(claims: Sequence[Sequence[Pair]]) -> list[Claim]:
     """`judge` for several claims, with Holm's correction over all of their tests together."""
-    tests = [[stats.rank_sum(*pair) for pair in pairs] for pairs in claims]
-    corrected = np.split(stats.holm([p for own in tests for p in own]), np.cumsum(list(map(len, tests))))
-    found = []
-    for pairs, p, p_holm in zip(claims, tests, corrected[:-1], strict=True):
-        ahead = np.array([stats.chance_to_win(*pair) > 0.5 for pair in pairs])
-        plain, strict = np.less(p, stats.ALPHA), p_holm < stats.ALPHA
-        won, lost = (strict & ahead).sum(), (strict & ~ahead).sum()
-        if (plain & ahead).all():  # winning every test needs no correction for their number
+    family, start, found = stats.compare([pair for pairs in claims for pair in pairs]), 0, []
+    for pairs in claims:
+        own = slice(start, start + len(pairs))
+        start = own.stop
+        significant, ahead = family.p[own] < stats.ALPHA, family.superiority[own] > 0.5
+        better, worse = (significant & ahead).sum(), (significant & ~ahead).sum()
+        won, lost = family.won[own].sum(), family.lost[own].sum()
+        if better == len(pairs):  # winning every test needs no correction for their number
             verdict = HOLDS
         else:
             verdict = (MIXED if lost else PARTLY) if won else (REVERSED if lost else UNDECIDED)
         counts = (
-            f"significantly better in {(plain & ahead).sum()} and worse in {(plain & ~ahead).sum()} of "
+            f"significantly better in {better} and worse in {worse} of "
             f"{len(pairs)} tests on the same runs; {won} and {lost} after Holm's correction"
         )
         first, second = zip(*pairs, strict=True)
@@ -96,8 +62,7 @@ def leads(own: np.ndarray, others: Mapping[Any, np.ndarray]) -> Claim:
     rest = np.concatenate(list(others.values()))
     place = 1 + sum(pd.Series(other).mean() > pd.Series(own).mean() for other in others.values())
     p, estimate = stats.rank_sum(own, rest), stats.superiority(own, rest)
-    behind = np.array([stats.chance_to_win(own, other) < 0.5 for other in others.values()])
-    beaten = (behind & (stats.holm([stats.rank_sum(own, o) for o in others.values()]) < stats.ALPHA)).sum()
+    beaten = stats.compare([(own, other) for other in others.values()]).lost.sum()
     ahead = place == 1 and p < stats.ALPHA and estimate.value > 0.5
     return _effect(CHANCE, estimate) | {
         "verdict": REVERSED if beaten else HOLDS if ahead else UNDECIDED,

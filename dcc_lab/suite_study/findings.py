@@ -1,15 +1,11 @@
 """The study's tables, each with a caption that says how to read it. The conclusions are in conclusions.py."""
 
-from pathlib import Path
-from typing import NamedTuple
-
 import numpy as np
 import pandas as pd
-from scipy.stats import wilcoxon
 
 from dcc_lab import stats
-from dcc_lab.engine.outputs import save_table
 from dcc_lab.names import title
+from dcc_lab.study.finding import Finding, formatted
 from dcc_lab.suite import PROBLEMS, PUBLISHED
 
 __all__ = [
@@ -26,36 +22,6 @@ __all__ = [
 
 ACCURATE = 0.9  # the mean accuracy from which a classification is said to work
 SCORE, SHARE, P = "{:.2f}", "{:.1%}", "{:.2g}"
-WORDS = {  # for values that the CSV files store
-    "as in the tables": "the default",
-    "duels": "each trial competes only with its parent",
-    "most favourable": "the most favourable",
-}
-
-
-class Finding(NamedTuple):
-    name: str
-    numbers: pd.DataFrame
-    shown: pd.DataFrame
-    sentence: str
-
-    def save(self, folder: Path) -> str:
-        """Write the table with its caption. Returns the Markdown."""
-        return save_table(folder, self.name, self.numbers, self.shown, self.sentence)
-
-
-def _worded(text: str) -> str:
-    return WORDS.get(text, title(text))
-
-
-def _shown(numbers: pd.DataFrame, **columns: tuple[str, str]) -> pd.DataFrame:
-    """The named columns, each under its heading and in its format. Stored names are put into words."""
-    return pd.DataFrame(
-        {
-            heading: ["" if pd.isna(value) else _worded(form.format(value)) for value in numbers[name]]
-            for name, (heading, form) in columns.items()
-        }
-    )
 
 
 def _by_problem(runs: pd.DataFrame, by: str, column: str) -> pd.DataFrame:
@@ -81,8 +47,8 @@ def _scored(runs: pd.DataFrame, by: str) -> pd.DataFrame:
     return overall.join(_by_problem(runs, by, "hv_holding")).reset_index()
 
 
-def _paired_p(differences: pd.Series) -> float:
-    return float(wilcoxon(differences).pvalue) if differences.any() else 1.0
+def _with_interval(table: pd.DataFrame) -> pd.DataFrame:
+    return table.assign(interval=[f"{row.low:.2f} to {row.high:.2f}" for row in table.itertuples()])
 
 
 def _verdict(gain: float, p: float) -> str:
@@ -102,7 +68,7 @@ def published(runs: pd.DataFrame) -> Finding:
             | {"reliable": _share(constrained.assign(holding=constrained["reliable"]))}
         )
     table = pd.DataFrame(rows)
-    shown = _shown(
+    shown = formatted(
         table,
         budget=("Evaluations", "{:,}"),
         method=("Method", "{}"),
@@ -123,19 +89,16 @@ def published(runs: pd.DataFrame) -> Finding:
 
 def published_problems(runs: pd.DataFrame) -> Finding:
     """`resampling` against the tuned baseline, problem by problem."""
-    rows = []
+    rows, pairs = [], []
     for (budget, problem, half), own in runs.groupby(["budget", "problem", "half"], sort=False):
         scores = {method: of["hv_holding"] for method, of in own.groupby("method", sort=False)}
-        pair = scores["resampling"], scores["nsga2-tuned"]
-        rows.append(
-            {"budget": budget, "problem": problem, "half": half}
-            | {method: values.mean() for method, values in scores.items()}
-            | {"superiority": stats.chance_to_win(*pair), "p_holm": stats.rank_sum(*pair)}
-        )
-    table = pd.DataFrame(rows)
-    table["p_holm"] = stats.holm(table["p_holm"].tolist())
+        means = {method: values.mean() for method, values in scores.items()}
+        rows.append({"budget": budget, "problem": problem, "half": half} | means)
+        pairs.append((scores["resampling"], scores["nsga2-tuned"]))
+    tests = stats.compare(pairs)
+    table = pd.DataFrame(rows).assign(superiority=tests.superiority, p_holm=tests.p_holm)
     table["verdict"] = list(map(_verdict, table["superiority"] - 0.5, table["p_holm"]))
-    shown = _shown(
+    shown = formatted(
         table.assign(problem=[PUBLISHED[name]().title for name in table["problem"]]),
         budget=("Evaluations", "{:,}"),
         problem=("Problem", "{}"),
@@ -153,7 +116,7 @@ def methods(runs: pd.DataFrame, baselines: pd.DataFrame | None = None) -> Findin
     if baselines is not None:
         runs = pd.concat([runs, baselines[baselines["method"] != "learned-grouping-margin"]])
     table = _scored(runs.sort_values("dimension", kind="stable"), "method")
-    shown = _shown(
+    shown = formatted(
         table,
         dimension=("D", "{:,}"),
         method=("Method", "{}"),
@@ -179,7 +142,7 @@ def classes(runs: pd.DataFrame) -> Finding:
     table = table.assign(accuracy=table.mean(axis=1))
     table = table.join(runs.groupby(["dimension", "method"])["classifying"].mean()).reset_index()
     sentence = "Mean accuracy in finding the sensitive variables. Guessing gives 0.5."
-    shown = _shown(
+    shown = formatted(
         table,
         dimension=("D", "{:,}"),
         method=("Method", "{}"),
@@ -197,10 +160,10 @@ def idvca(runs: pd.DataFrame) -> Finding:
         own, shuffled = (both[both["classes"] == kind].set_index("run") for kind in ("own", "shuffled"))
         found = stats.mean_interval(own["accuracy"].fillna(0.5))  # a run without a cycle has classed nothing
         rows.append(
-            {"dimension": dimension, "reading": reading, "accuracy": found.value}
-            | {"low": found.low, "high": found.high, "best": own["best_accuracy"].mean()}
+            {"dimension": dimension, "reading": reading, **found.columns("accuracy")}
+            | {"best": own["best_accuracy"].mean()}
             | {"hv_holding": own["hv_holding"].mean(), "shuffled": shuffled["hv_holding"].mean()}
-            | {"p_holm": _paired_p(own["hv_holding"] - shuffled["hv_holding"])}
+            | {"p_holm": stats.signed_rank(own["hv_holding"] - shuffled["hv_holding"])}
         )
     table = pd.DataFrame(rows)
     table["p_holm"] = stats.holm(table["p_holm"].tolist())
@@ -212,8 +175,8 @@ def idvca(runs: pd.DataFrame) -> Finding:
         f"Does DCC/IDVCA work where its assumptions are true? {answer}. Where a row's two scores are both 0, "
         "the test could not have found a difference, and says nothing about the classes."
     )
-    shown = _shown(
-        table.assign(interval=[f"{row.low:.2f} to {row.high:.2f}" for row in table.itertuples()]),
+    shown = formatted(
+        _with_interval(table),
         dimension=("D", "{:,}"),
         reading=("Interpretation", "{}"),
         accuracy=("Mean accuracy", SCORE),
@@ -238,12 +201,11 @@ def ablation(runs: pd.DataFrame, baselines: pd.DataFrame | None = None) -> Findi
     table = _scored(runs, "classes")
     hv = runs.set_index(["dimension", "classes", "problem", "run"])["hv_holding"].sort_index()
     others = table[~table["classes"].str.startswith("learned")]
-    gains = [
-        hv[row.dimension, "learned" + ", with a margin" * row.classes.endswith("margin")]
-        - hv[row.dimension, row.classes]
-        for row in others.itertuples()
-    ]
-    p = stats.holm([_paired_p(gain) for gain in gains])
+    gains = []
+    for row in others.itertuples():
+        learned = "learned, with a margin" if row.classes.endswith("margin") else "learned"
+        gains.append(hv[row.dimension, learned] - hv[row.dimension, row.classes])
+    p = stats.holm([stats.signed_rank(gain) for gain in gains])
     table["p_holm"] = pd.Series(p, others.index)
     table["verdict"] = pd.Series(list(map(_verdict, map(pd.Series.mean, gains), p)), others.index)
     sentence = (
@@ -251,7 +213,7 @@ def ablation(runs: pd.DataFrame, baselines: pd.DataFrame | None = None) -> Findi
         "learned classes with that row, pooled over the problems. The two rows with a margin of 20% are "
         "compared with each other."
     )
-    shown = _shown(
+    shown = formatted(
         table,
         dimension=("D", "{:,}"),
         classes=("Classes", "{}"),
@@ -271,8 +233,8 @@ def book_classes(runs: pd.DataFrame) -> Finding:
         for (case, watch), own in runs.groupby(["case", "watch"], sort=False)
     ).set_axis(["case", "watch", "classed_high", "accuracy", "low", "high"], axis=1)
     sentence = "Learned grouping's classes against the paper's labels for scheduling. Guessing gives 0.5."
-    shown = _shown(
-        table.assign(interval=[f"{row.low:.2f} to {row.high:.2f}" for row in table.itertuples()]),
+    shown = formatted(
+        _with_interval(table),
         case=("Instance", "{}"),
         watch=("Watching the", "{}"),
         classed_high=("Variables classified as high", "{:.0%}"),
@@ -291,12 +253,11 @@ def book_plans(resampled: pd.DataFrame, rivals: pd.DataFrame) -> Finding:
             (case, name, own["plans"].mean(), _share(own, "plans"), own["hv_holding"].mean())
             for name, own in ({"resampling": ours} | theirs).items()
         ).set_axis(["case", "method", "plans", "share", "hv_holding"], axis=1)
-        pairs = [(ours["hv_holding"], own["hv_holding"]) for own in theirs.values()]
-        rows["superiority"] = [np.nan, *(stats.chance_to_win(*pair) for pair in pairs)]
-        rows["p_holm"] = [np.nan, *stats.holm([stats.rank_sum(*pair) for pair in pairs])]
+        tests = stats.compare([(ours["hv_holding"], own["hv_holding"]) for own in theirs.values()])
+        rows["superiority"], rows["p_holm"] = [np.nan, *tests.superiority], [np.nan, *tests.p_holm]
         blocks.append(rows)
     table = pd.concat(blocks, ignore_index=True)
-    shown = _shown(
+    shown = formatted(
         table,
         case=("Instance", "{}"),
         method=("Method", "{}"),

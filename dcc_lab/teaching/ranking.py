@@ -15,7 +15,7 @@ from dcc_lab import indicators, plots, stats
 from dcc_lab.engine.outputs import markdown
 from dcc_lab.names import title
 from dcc_lab.readings import FORKS, Reading, spelt
-from dcc_lab.study.verdicts import in_words
+from dcc_lab.study.wording import in_words
 from dcc_lab.teaching import choices
 from dcc_lab.teaching.views import Picture
 
