@@ -2,11 +2,17 @@
 
 import numpy as np
 
-from dcc_core import Bools, Floats, OrderScheduling, simulate
+from dcc_core import Bools, Floats, Instance, OrderScheduling, Schedule, simulate
 
 __all__ = ["FRESH_SCENARIOS", "holds"]
 
 FRESH_SCENARIOS = 2000
+
+
+def retested(instance: Instance, schedule: Schedule, seed: int, **noise: float) -> tuple[Floats, Floats]:
+    """A schedule's objectives f, and their means f_eff over the fresh scenarios."""
+    totals = simulate(instance, schedule, scenarios=FRESH_SCENARIOS, seed=seed, **noise).objectives
+    return totals[0], totals[1:].mean(axis=0)
 
 
 def holds(problem: OrderScheduling, genes: Floats, seed: int) -> Bools:
@@ -35,15 +41,6 @@ def holds(problem: OrderScheduling, genes: Floats, seed: int) -> Bools:
     >>> holds(OrderScheduling(worked_example(), eta=0.01), genes, seed=1)
     array([False])
     """
-    deviations = []
-    for row in genes:
-        totals = simulate(
-            problem.instance,
-            problem.decode(row),
-            scenarios=FRESH_SCENARIOS,
-            gamma=problem.gamma,
-            correlation=problem.correlation,
-            seed=seed,
-        ).objectives
-        deviations.append(np.abs(totals[1:].mean(axis=0) - totals[0]).sum())
-    return np.array(deviations) <= problem.eta
+    noise = {"gamma": problem.gamma, "correlation": problem.correlation}
+    tests = [retested(problem.instance, problem.decode(row), seed, **noise) for row in genes]
+    return np.array([np.abs(f_eff - f).sum() for f, f_eff in tests]) <= problem.eta

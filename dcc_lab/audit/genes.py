@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import product
-from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,7 +11,7 @@ from numpy.random import PCG64, Generator
 from dcc_core import Floats, OrderScheduling, solve
 from dcc_lab import planted, stats
 from dcc_lab.audit import questions
-from dcc_lab.engine import Arrays, BaseJob, Entry, RunTable, sources_of
+from dcc_lab.engine import Arrays, BaseJob, Entry, RunTable
 from dcc_lab.study import ranking
 from dcc_lab.study.protocol import Study
 
@@ -68,8 +67,6 @@ class PlantedJob(BaseJob):
     evaluations: int
     run: int
     study_seed: int
-
-    sources: ClassVar[tuple[Path, ...]] = sources_of(*BaseJob.sources, __file__, planted)
 
     @property
     def cost(self) -> float:

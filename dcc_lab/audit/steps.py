@@ -1,8 +1,7 @@
 """Runs of DCC/IDVCA that are watched step by step: the measurements behind docs/theory.md."""
 
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -10,7 +9,7 @@ from scipy.optimize import linear_sum_assignment
 from dcc_core import Bools, Floats, Ints, OrderScheduling, Run, Settings, dcc_groups, dcc_idvca, simulate
 from dcc_lab import holding
 from dcc_lab.audit import questions
-from dcc_lab.engine import Arrays, Entry, Job, RunTable, sources_of
+from dcc_lab.engine import Arrays, Entry, Job, RunTable
 from dcc_lab.study.protocol import Study
 
 __all__: list[str] = []
@@ -44,8 +43,6 @@ def retest(problem: OrderScheduling, genes: Floats, seed: int) -> tuple[float, f
 @dataclass(frozen=True)
 class Watched(Job):
     """The same run as the Job would be, kept as the dF of each step and a second test of its front."""
-
-    sources: ClassVar[tuple[Path, ...]] = sources_of(*Job.sources, __file__, holding)
 
     def compute(self) -> Arrays:
         problem, planned, rows = self.problem(), [], []

@@ -2,8 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
@@ -18,11 +17,10 @@ from dcc_core import (
     dcc_groups,
     dcc_idvca,
     simulate,
-    solve,
 )
-from dcc_lab import annealing, holding
-from dcc_lab.engine import Arrays, Job, sources_of
-from dcc_lab.holding import FRESH_SCENARIOS
+from dcc_lab import annealing
+from dcc_lab.engine import Arrays, Job
+from dcc_lab.holding import retested
 
 __all__: list[str] = []
 
@@ -59,8 +57,6 @@ class Trial(Job):
     correlation: float = 0.0  # of the noise that the search plans for
     checks: tuple[float, ...] = (0.0,)  # the correlations under which its schedules are then scored
 
-    sources: ClassVar[tuple[Path, ...]] = sources_of(*Job.sources, __file__, annealing, holding)
-
     def identity(self) -> list[Any]:
         names = ("samples", "labels", "robustness", "correlation")
         changed = [
@@ -74,15 +70,11 @@ class Trial(Job):
         for k, schedule in enumerate(schedules):
             nominal[k] = simulate(self.instance, schedule).objectives[0]
             for c, correlation in enumerate(self.checks):
-                fresh = simulate(
-                    self.instance,
-                    schedule,
-                    scenarios=FRESH_SCENARIOS,
-                    correlation=correlation,
-                    seed=self.seed + 1,
-                )
-                expected[c, k] = fresh.objectives[1:].mean(axis=0)
+                expected[c, k] = retested(self.instance, schedule, self.seed + 1, correlation=correlation)[1]
         return {"nominal": nominal, "expected": expected, "genes": genes}
+
+    def problem(self) -> OrderScheduling:
+        return OrderScheduling(self.instance, samples=self.samples, correlation=self.correlation)
 
     def method(self, problem: OrderScheduling) -> str | Algorithm:
         return relabelled(self.labels, problem.weak_genes) if self.labels else self.algorithm
@@ -100,9 +92,5 @@ class Trial(Job):
             if found.interrupted:  # half a run must not reach the cache
                 raise KeyboardInterrupt
             return found.schedules, np.empty((0, 0))
-        problem = OrderScheduling(self.instance, samples=self.samples, correlation=self.correlation)
-        algorithm = self.method(problem)
-        result = solve(
-            problem, algorithm, evaluations=self.evaluations, seed=self.seed, settings=self.settings
-        )
+        problem, result = self.problem(), self.solve()
         return [problem.decode(row) for row in result.genes], result.genes

@@ -2,14 +2,12 @@
 
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
-from typing import ClassVar
 
 from numpy.random import PCG64, Generator
 
 import dcc_core
-from dcc_core import Bools, Floats, Ints, Result
-from dcc_lab.engine import Arrays, sources_of
+from dcc_core import Algorithm, Bools, Floats, Ints, OrderScheduling
+from dcc_lab.engine import Arrays
 from dcc_lab.study.runs import PaperJob
 
 __all__: list[str] = []
@@ -18,8 +16,6 @@ __all__: list[str] = []
 @dataclass(frozen=True)
 class ForkJob(PaperJob):
     """A run that keeps its fronts, W and classes alone: the solutions of thousands would fill a gigabyte."""
-
-    sources: ClassVar[tuple[Path, ...]] = sources_of(*PaperJob.sources, __file__)
 
     def compute(self) -> Arrays:
         arrays = super().compute()
@@ -37,13 +33,6 @@ def shuffled_groups(rng: Generator, w: Floats, high: Bools, size: int) -> tuple[
 class ShuffledJob(ForkJob):
     """The same run of DCC/IDVCA up to its first classification, and from there with shuffled groups."""
 
-    def solve(self) -> Result:
+    def method(self, problem: OrderScheduling) -> Algorithm:
         grouping = partial(shuffled_groups, Generator(PCG64(self.seed + 2)))
-        return dcc_core.solve(
-            self.problem(),
-            partial(dcc_core.dcc_idvca, grouping=grouping),
-            evaluations=self.evaluations,
-            seed=self.seed,
-            snapshots=self.snapshots,
-            settings=self.settings,
-        )
+        return partial(dcc_core.dcc_idvca, grouping=grouping)

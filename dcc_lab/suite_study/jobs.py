@@ -3,23 +3,19 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
-from pathlib import Path
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
 from dcc_core import Algorithm, Bools, Instance, OrderScheduling, Problem, Result, solve
-from dcc_lab import bridge, methods, readings, suite
+from dcc_lab import methods, readings, suite
 from dcc_lab.audit import trials
-from dcc_lab.engine import Arrays, BaseJob, sources_of
-from dcc_lab.methods import evidence, grouping, preset, scenarios
+from dcc_lab.engine import Arrays, BaseJob
 from dcc_lab.suite_study import rivals
 
 __all__ = ["OURS", "BookRun", "ResamplingRun", "ResamplingTrial", "SuiteRun"]
 
 OURS: dict[str, Algorithm] = {"learned-grouping": methods.learned_grouping, "resampling": methods.resampling}
-SOURCES = sources_of(*BaseJob.sources, evidence, grouping, readings, suite, trials, __file__)
-RIVAL_SOURCES = sources_of(*SOURCES, preset, rivals, scenarios)
 
 
 def _classes(result: Result, problem: Problem) -> Bools:
@@ -39,8 +35,6 @@ class SuiteRun(BaseJob):
     study_seed: int
     reading: str = ""
     classes: str = "own"  # those that the search uses; or "shuffled", and for ours also "none" or "true"
-
-    sources: ClassVar[tuple[Path, ...]] = SOURCES
 
     def identity(self) -> list[Any]:
         """Runs that differ only in their classes share a seed, so they are alike until they use them."""
@@ -83,18 +77,13 @@ class SuiteRun(BaseJob):
         }
 
 
-@dataclass(frozen=True)
 class ResamplingRun(SuiteRun):
-    """Apart, so that an edit to `resampling` leaves the other methods' runs in the cache."""
-
-    sources: ClassVar[tuple[Path, ...]] = sources_of(*SOURCES, methods)
+    """`resampling` on a problem of the suite."""
 
 
 @dataclass(frozen=True)
 class RivalRun(SuiteRun):
     """One of `rivals` on a problem of the suite."""
-
-    sources: ClassVar[tuple[Path, ...]] = RIVAL_SOURCES
 
     def _method(self, sensitive: Bools) -> str | Algorithm:
         if self.algorithm == "learned-grouping-margin":
@@ -106,8 +95,6 @@ class RivalRun(SuiteRun):
 @dataclass(frozen=True)
 class IndependentRun(ResamplingRun):
     """`resampling` on a problem that offers `evaluate` alone."""
-
-    sources: ClassVar[tuple[Path, ...]] = sources_of(*RIVAL_SOURCES, methods)
 
     def _method(self, sensitive: Bools) -> str | Algorithm:
         return rivals.with_margin(methods.resampling, 0)  # which hides all else that the problem offers
@@ -123,8 +110,6 @@ class PublishedRun(BaseJob):
     evaluations: int
     run: int
     study_seed: int
-
-    sources: ClassVar[tuple[Path, ...]] = sources_of(*RIVAL_SOURCES, bridge, methods)
 
     @property
     def cost(self) -> float:
@@ -153,8 +138,6 @@ class BookRun(BaseJob):
     run: int
     study_seed: int
 
-    sources: ClassVar[tuple[Path, ...]] = SOURCES
-
     @property
     def cost(self) -> float:
         return self.evaluations * len(self.instance.orders)
@@ -169,8 +152,6 @@ class BookRun(BaseJob):
 class ResamplingTrial(trials.Trial):
     """`resampling` on a scheduling instance, scored as the audit scores every other method."""
 
-    sources: ClassVar[tuple[Path, ...]] = sources_of(*trials.Trial.sources, methods, __file__)
-
     def method(self, problem: OrderScheduling) -> Algorithm:
         return methods.resampling
 
@@ -178,8 +159,6 @@ class ResamplingTrial(trials.Trial):
 @dataclass(frozen=True)
 class RivalTrial(trials.Trial):
     """One of `rivals` on a scheduling instance."""
-
-    sources: ClassVar[tuple[Path, ...]] = sources_of(*trials.Trial.sources, *RIVAL_SOURCES)
 
     def method(self, problem: OrderScheduling) -> str | Algorithm:
         return rivals.named(self.algorithm, "scheduling")
