@@ -1,5 +1,7 @@
 """The design of the test on fresh instances, and its rules on made-up results."""
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,7 +9,7 @@ import pytest
 from dcc_lab.engine import Study
 from dcc_lab.forks import confirmation, drawn, duel, single
 from dcc_lab.forks.job import shuffled_groups
-from dcc_lab.study import experiments, protocol
+from dcc_lab.study import experiments, protocol, ranking
 
 
 def test_every_arm_meets_the_same_fresh_instances_which_no_other_run_has_seen():
@@ -39,14 +41,13 @@ def test_the_control_shares_its_random_stage_with_the_run_that_it_controls():
 def made_up(lead, instances=15):
     """ECR on trials ranks well at the end, and DCC/IDVCA has this lead over its shuffled control."""
     rows, rng = [], np.random.default_rng(1)
-    for entry in confirmation.table(Study(runs=2 * instances)).entries:
-        method, trials = entry.heading["method"], "trials" in entry.heading["reading"]
-        hv = entry.heading["run"] % 7 / 10  # instances differ far more
-        hv += lead * (method == "dcc-idvca") * rng.uniform(1, 1.1)
-        for stage in ["once"] if method == "cnsde-dvc" else ["random", "dynamic"]:
-            skill = 0.2 * (trials and stage == "dynamic") + rng.normal(0, 0.01)
-            found = {"auc": 0.5, "lowest_weak": 0.25, "upper_high": 0.75, "halves": 0.5}
-            rows.append(entry.heading | {n: x + skill for n, x in found.items()} | {"stage": stage, "hv": hv})
+    arms = [*product(["dcc-idvca", confirmation.SHUFFLED], confirmation.OURS, ["random", "dynamic"])]
+    arms += product(["cnsde-dvc"], confirmation.RIVALS, ["once"])
+    for (method, reading, stage), case, seed in product(arms, protocol.CASES, range(instances)):
+        hv = seed % 7 / 10 + lead * (method == "dcc-idvca") * rng.uniform(1, 1.1)  # instances differ far more
+        skill = 0.2 * ("trials" in reading and stage == "dynamic") + rng.normal(0, 0.01)
+        heading = {"method": method, "reading": reading, "stage": stage, "case": case, "book_seed": seed}
+        rows.append(heading | {name: chance + skill for name, chance in ranking.CHANCE.items()} | {"hv": hv})
     return pd.DataFrame(rows).assign(mean=0.5)
 
 

@@ -6,6 +6,7 @@ import shutil
 from collections import Counter
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from released import record_v2
 from released.record import ROOT
@@ -21,6 +22,8 @@ from dcc_lab.readings import Reading
 CORRECTED = {
     (STORED, "revised"): {"begun": [True, True, False], "running": [3, 3, 0], "experience": [5, 5, 1]}
 }
+
+in_both = pytest.mark.parametrize("folder", LATER, ids=lambda folder: folder.name)
 
 
 def queues_and_totals(lots):
@@ -50,7 +53,7 @@ def test_a_later_day_takes_the_same_lots_and_line_states_from_a_plan(folder, nam
     assert now == {field: then[field] for field in now} | CORRECTED.get((folder, name), {})
 
 
-@pytest.mark.parametrize("folder", LATER, ids=lambda folder: folder.name)
+@in_both
 @pytest.mark.parametrize("name", ["lots", "revised"])
 def test_a_plan_is_kept_through_from_and_its_late_orders_still_wait(folder, name, tmp_path):
     plan, book = CONTINUED[name]
@@ -81,7 +84,7 @@ def test_an_open_choice_keeps_its_options_and_its_default(name, then):
     assert readings[0] == Reading() and len(set(readings)) == len(then)
 
 
-@pytest.mark.parametrize("folder", LATER, ids=lambda folder: folder.name)
+@in_both
 def test_docs_and_figures_keep_their_paths_and_columns(folder):
     lost = []
     for name, header in stored("files", folder).items():
@@ -94,31 +97,36 @@ def test_docs_and_figures_keep_their_paths_and_columns(folder):
 
 
 @pytest.fixture
-def results(tmp_path):
-    return shutil.copytree(STORED / "results", tmp_path / "results")
+def results(folder, tmp_path):
+    return shutil.copytree(folder / "results", tmp_path / "results")
 
 
 @same_arithmetic
+@in_both
 def test_results_are_verified_and_only_an_edit_is_a_difference(results, monkeypatch):
-    monkeypatch.setattr(verify, "MOST_OF_A_TABLE", 2)
-    lines = (table := results / "table1_runs.csv").read_text().splitlines(keepends=True)
-    table.write_text("".join(lines[:-1]))
-    (results / "table2_runs.csv").unlink()
-    (results / "forks/single_runs.csv").write_text(
-        (STORED / "results/forks/single_runs.csv").read_text().replace("pairing=duel", "pairing=gone")
+    monkeypatch.setattr(verify, "MOST_OF_A_TABLE", 1)
+    table, single, drawn = (
+        results / f"{name}_runs.csv" for name in ("table1", "forks/single", "forks/drawn")
     )
+    table.write_text("".join(table.read_text().splitlines(keepends=True)[:-1]))
+    (results / "table2_runs.csv").unlink()
+    single.write_text(single.read_text().replace("pairing=duel", "pairing=gone"))
+    # This edit is seen only if today's code draws the random interpretations that the release drew.
+    pd.read_csv(drawn, dtype=str).assign(hv=2).to_csv(drawn, index=False)
     report = verify.check(results, jobs=1)
     assert 0 < report.recomputed < report.runs
     # Our own solvers may find better results than they did.
     edits = [line for line in report.differences if not re.match(r"suite/|audit.*method anneal", line)]
-    assert len(edits) == 1 and "run 2: the table has 0 rows, and should have 1 (missing)" in edits[0]
-    notes = "\n".join(report.notes)
-    assert "An earlier release wrote the results of figures, audit, forks, suite." in notes
-    assert re.search(r"figures: the folder lacks per-run tables .*table2_runs.csv", notes)
-    assert re.search(r"forks/single_runs.csv is of an earlier design. It has [1-9][\d,]* of today's", notes)
+    assert {re.match(r"[\w/.]+", line)[0] for line in edits} == {"table1_runs.csv", "forks/drawn_runs.csv"}
+    for unchecked in "table2_runs.csv", "forks/single_runs.csv":
+        assert any(unchecked in note for note in report.notes)
 
 
-@pytest.mark.parametrize("trouble", ["", "04 needs a later column", "its notebooks now need later_runs.csv"])
+@pytest.mark.parametrize(
+    ("folder", "trouble"),
+    [(folder, "") for folder in LATER]
+    + [(STORED, "04 needs a later column"), (STORED, "its notebooks now need later_runs.csv")],
+)
 def test_results_are_redrawn_as_far_as_their_tables_go(results, monkeypatch, capsys, trouble):
     def execute(path, parameters, progress):
         drawn[path.name[:2]], folder = parameters, Path(parameters["output_dir"])
