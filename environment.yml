@@ -31,4 +31,5 @@ dependencies:
   - pip
   - pip:
       - moocore>=0.3.2
+      - pymoo>=0.6.1
       - -e .

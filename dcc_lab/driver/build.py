@@ -2,7 +2,7 @@
 
 import re
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,7 +14,8 @@ from dcc_lab.driver.provenance import provenance
 from dcc_lab.driver.saved import open_study, protocol_in
 from dcc_lab.engine import Manifest, RunTable, Study
 from dcc_lab.engine.places import FIGURES, ROOT, write_whole
-from dcc_lab.engine.rows import refuse_faults
+from dcc_lab.engine.study import departures, folders_of
+from dcc_lab.engine.table import refuse_faults
 
 __all__ = ["build", "other_notebooks", "redraw"]
 
@@ -37,7 +38,7 @@ def build(name: str, parameters: Parameters) -> None:
     """
     if name not in (targets := studies.targets()):
         raise ValueError(f"there is no target {name!r}: choose from {', '.join(targets)}")
-    _carry_out([order_of(name, targets[name], _with_own_protocol(parameters, [targets[name]])[0])])
+    _carry_out([order_of(name, targets[name], _with_own_protocol(parameters, targets[name]))])
 
 
 def redraw(parameters: Parameters) -> None:
@@ -54,14 +55,11 @@ def redraw(parameters: Parameters) -> None:
     --------
     >>> redraw({"output_dir": "build/redrawn"})  # doctest: +SKIP
     """
-    manifests = studies.manifests()
-    orders = [
-        order_of(manifest.target, manifest, given)
-        for manifest, given in zip(
-            manifests, _with_own_protocol({**parameters, "redraw": True}, manifests), strict=True
-        )
-        if _home(manifest, study_of(Study, given))
-    ]
+    orders = []
+    for manifest in studies.manifests():
+        given = _with_own_protocol({**parameters, "redraw": True}, manifest)
+        if _home(manifest, study_of(Study, given)):
+            orders.append(order_of(manifest.target, manifest, given))
     if not orders:
         raise ValueError(f"{study_of(Study, parameters).saved} holds no study to redraw: build it first")
     _carry_out(orders)
@@ -72,8 +70,10 @@ def other_notebooks(only: str = "", jobs: int = -1, output_dir: str = "") -> Non
     taken = {number for manifest in studies.manifests() for number in manifest.notebooks}
     paths = {number: path for number, path in sorted(notebooks.every().items()) if number not in taken}
     numbers = [number.strip().zfill(2) for number in only.split(",")] if only else list(paths)
-    for number in set(numbers) - set(paths):
-        raise ValueError(f"only takes some of {', '.join(paths)}, not {number!r}: a study builds its own")
+    if others := set(numbers) - set(paths):
+        raise ValueError(
+            f"only takes some of {', '.join(paths)}, not {min(others)!r}: a study builds its own"
+        )
     study = Study(jobs=jobs, output_dir=output_dir)
     folder = study.folder if output_dir else ROOT / "notebooks"
     for path, text in execute({paths[number]: {} for number in numbers}, study.jobs).items():
@@ -81,21 +81,18 @@ def other_notebooks(only: str = "", jobs: int = -1, output_dir: str = "") -> Non
     print(f"Wrote them to {folder}")
 
 
-def _with_own_protocol(parameters: Parameters, manifests: Sequence[Manifest]) -> list[Parameters]:
-    """Each study's parameters. A folder is redrawn under its own protocol, unless another is asked for."""
+def _with_own_protocol(parameters: Parameters, manifest: Manifest) -> Parameters:
+    """A folder is redrawn under the protocol that it was built with, unless another is asked for."""
     if not (parameters.get("redraw") and parameters.get("output_dir")) or parameters.keys() & PROTOCOL:
-        return [parameters] * len(manifests)
+        return parameters
     folder = study_of(Study, parameters).folder
-    own = [protocol_in(folder, manifest) for manifest in manifests]
-    first, full = next(filter(None, own), {}), Study().protocol
-    changed = ({k: v for k, v in (protocol or first).items() if v != full.get(k)} for protocol in own)
-    return [{**protocol, **parameters} for protocol in changed]
+    protocols = (protocol_in(folder, study) for study in [manifest, *studies.manifests()])
+    return departures(next(filter(None, protocols), {})) | dict(parameters)
 
 
 def _home(manifest: Manifest, study: Study) -> Path | None:
     """The first folder in which the whole study was built under this protocol: the user's, or the saved."""
-    folders = [study.folder, *[FIGURES] * study.is_full, study.saved]
-    return next((folder for folder in folders if protocol_in(folder, manifest) == study.protocol), None)
+    return next((own for own in folders_of(study) if protocol_in(own, manifest) == study.protocol), None)
 
 
 def _carry_out(orders: Sequence[Order]) -> None:
@@ -110,7 +107,9 @@ def _carry_out(orders: Sequence[Order]) -> None:
         orders = [order for order in map(_with_inputs, orders) if order.notebooks]
     else:
         for order in orders:
-            order.study.compute(job for table in _tables(order) for job in table.jobs)
+            order.study.compute(
+                job for table in _needed(order, order.manifest.tables(order.study)) for job in table.jobs
+            )
 
     with drawing(orders, study.jobs) as drawn:
         pairs = [pair for pair in zip(orders, drawn, strict=True) if _usable(*pair)]
@@ -127,12 +126,8 @@ def _carry_out(orders: Sequence[Order]) -> None:
         print("Nothing was recomputed: every result was drawn from the saved per-run tables.")
 
 
-def _tables(order: Order) -> list[RunTable]:
-    return [table for table in order.manifest.tables(order.study) if _needs(order, table)]
-
-
-def _needs(order: Order, table: RunTable) -> bool:
-    return order.whole or table.name in order.manifest.parts[order.name].tables
+def _needed(order: Order, tables: Iterable[RunTable]) -> list[RunTable]:
+    return [table for table in tables if order.whole or table.name in order.manifest.parts[order.name].tables]
 
 
 def _with_inputs(order: Order) -> Order:
@@ -140,22 +135,19 @@ def _with_inputs(order: Order) -> Order:
     home = _home(order.manifest, order.study)
     saved = open_study(home, order.manifest) if home else None
     if saved and saved.earlier:
-        print(
-            f"An earlier release wrote the results of {order.manifest.target} in {home}",
-            *saved.notes,
-            sep="\n",
-        )
+        print(f"An earlier release wrote the results of {order.name} in {home}", *saved.notes, sep="\n")
         if left := [path.name for path in order.notebooks if path.name[:2] not in saved.drawable]:
             print(f"Not redrawn: {', '.join(left)}. {_advice(order)}")
         order = order.only(saved.drawable)._replace(may_fail=True)
         if not order.notebooks:
             return order
+    tables = _needed(order, saved.tables if saved else order.manifest.tables(order.study))
     if saved and (saved.earlier or home != order.study.saved):  # a user's own study is never mixed with ours
-        usable = [t for t in saved.tables if saved.complete or t.name not in saved.unfit]
-        sources = [(table, saved.folder) for table in usable if _needs(order, table)]
+        sources = [
+            (table, saved.folder) for table in tables if saved.complete or table.name not in saved.unfit
+        ]
     else:
-        tables = [replace(table, study=order.study) for table in saved.tables] if saved else _tables(order)
-        sources = [(table, table.source) for table in tables if _needs(order, table)]
+        sources = [(table, replace(table, study=order.study).source) for table in tables]
     for folder in dict.fromkeys(folder for _, folder in sources):
         print(f"Reading the per-run tables of {order.name} from {folder}", flush=True)
     for table, folder in sources:
@@ -166,7 +158,8 @@ def _with_inputs(order: Order) -> Order:
 
 def _advice(order: Order) -> str:
     again = command(order.manifest.target, order.study.protocol)
-    again += f" OUTPUT_DIR={order.study.folder}" * bool(order.study.output_dir)
+    if order.study.output_dir:
+        again += f" OUTPUT_DIR={order.study.folder}"
     return f"The old files stay as they are; `{again}` computes today's study in their place."
 
 

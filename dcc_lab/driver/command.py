@@ -10,6 +10,7 @@ import signal
 import subprocess
 import sys
 import threading
+import traceback
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from importlib.util import find_spec
@@ -23,7 +24,7 @@ QUICK_RUNS = 5
 TEXT = ("output_dir", "scheduler", "cases", "profile", "reading", "study", "only")
 TRUTH = {"true": True, "false": False}
 SHOWN_DIFFERENCES = 50
-PAPER_EXTRA = ("ipykernel", "joblib", "matplotlib", "moocore", "nbformat", "pandas", "papermill", "seaborn")
+PAPER_EXTRA = ("ipykernel", "joblib", "matplotlib", "moocore", "pandas", "papermill", "pymoo", "seaborn")
 BAD_INPUT, INTERRUPTED, TERMINATED = 2, 130, 143
 STOPPED = "\nStopped. Finished runs are cached, and a build goes on from them when it is started again."
 VARIABLES = """targets:
@@ -69,8 +70,8 @@ def _parameters(words: list[str]) -> dict[str, Any]:
 
 
 def _refuse_others(target: str, parameters: dict[str, Any], *known: str) -> None:
-    for name in parameters.keys() - known:
-        raise ValueError(f"{target} has no parameter {name!r}: it takes {', '.join(known)}")
+    if unknown := parameters.keys() - known:
+        raise ValueError(f"{target} has no parameter {min(unknown)!r}: it takes {', '.join(known)}")
 
 
 def _verify(parameters: dict[str, Any]) -> int:
@@ -84,9 +85,8 @@ def _verify(parameters: dict[str, Any]) -> int:
         raise ValueError(f"all must be 0 or 1, not {everything!r}")
     given = Study(**parameters)
     folder = given.folder if given.output_dir else default_folder(study)
-    options = {"seed": given.seed, "jobs": given.jobs, "scheduler": given.scheduler, "study": study}
     print(f"Checking the results in {folder}", flush=True)
-    report = check(folder, everything=bool(everything), **options)
+    report = check(folder, bool(everything), given.seed, given.jobs, given.scheduler, study)
     differences = report.differences
     for line in [*report.notes, *differences[:SHOWN_DIFFERENCES]]:
         print(line)
@@ -153,12 +153,14 @@ def main(arguments: Sequence[str] | None = None, program: str = "python -m dcc_l
     except (ValueError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
         return BAD_INPUT
-    except KeyboardInterrupt:
+    except (
+        Exception
+    ):  # left to Python, it would give the status 1, which means that verify found a difference
+        traceback.print_exc()
+        return BAD_INPUT
+    except (KeyboardInterrupt, _Terminated) as stop:
         print(STOPPED, file=sys.stderr)
-        return INTERRUPTED
-    except _Terminated:
-        print(STOPPED, file=sys.stderr)
-        return TERMINATED
+        return TERMINATED if isinstance(stop, _Terminated) else INTERRUPTED
 
 
 def launch(arguments: Sequence[str], program: str = "python -m dcc_lab.driver") -> int:

@@ -3,9 +3,11 @@
 import csv
 import math
 import re
+import runpy
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import dataclass, field
 from importlib.metadata import version
 from itertools import zip_longest
 from pathlib import Path
@@ -18,54 +20,100 @@ from dcc_lab.driver.drawing import drawing, order_of
 from dcc_lab.driver.guide import guide
 from dcc_lab.driver.saved import Saved
 from dcc_lab.engine.places import FIGURES, INSTALLED, ROOT, SHIPPED
-from dcc_lab.engine.study import Study
+from dcc_lab.engine.study import departures
 
 __all__: list[str] = []
 
 PICTURES = (".png", ".pdf")
 SHOWN = 70  # characters of a line that differs
+ARTICLE = "docs/article.pdf"
 
 
-def redrawn_differences(found: Sequence[Saved], jobs: int) -> tuple[list[Path], list[str]]:
-    """Draw the studies again. Returns the files that were compared, and how they differ."""
-    full, orders = Study().protocol, []
+@dataclass
+class Report:
+    """What `verify` did, found and left out."""
+
+    recomputed: int = 0
+    runs: int = 0
+    files: list[Path] = field(default_factory=list)  # tables and figures that were drawn again and compared
+    pages: list[Path] = field(default_factory=list)
+    unchecked: list[str] = field(default_factory=list)  # the names of all other files
+    differences: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)  # why something was not checked, or may differ
+
+    @property
+    def summary(self) -> str:
+        runs = f"Recomputed {self.recomputed:,} of {self.runs:,} runs."
+        if self.recomputed < self.runs:
+            runs += " An edited value in another run can pass: ALL=1 recomputes them all."
+        return (
+            f"{runs}\nFiles drawn again from the runs and compared: {len(self.files)}. "
+            f"Pages whose numbers were checked: {len(self.pages)}.\n"
+            f"Not checked: the notebooks' saved outputs, and {len(self.unchecked)} more, as listed above."
+        )
+
+
+def check_drawings(found: Sequence[Saved], jobs: int, report: Report) -> None:
+    """Draw the studies again, and compare each file with the saved one."""
+    orders = []
     for saved in found:
-        protocol = {name: value for name, value in saved.study.protocol.items() if value != full.get(name)}
-        order = order_of(saved.manifest.target, saved.manifest, protocol | {"redraw": True})
+        parameters = departures(saved.study.protocol) | {"redraw": True}
+        order = order_of(saved.manifest.target, saved.manifest, parameters).only(saved.drawable)
         inputs = {table.file: saved.folder for table in saved.tables if table.name in saved.runs}
-        orders.append(order.only(saved.drawable)._replace(inputs=inputs, may_fail=True))
-    compared, differences = [], []
+        orders.append(order._replace(inputs=inputs, may_fail=True))
     with drawing(orders, jobs) as everything:
         for saved, order, drawn in zip(found, orders, everything, strict=True):
-            differences += [f"{order.name} cannot be drawn from its runs: {why}" for why in drawn.failures]
-            # An installed package carries the numbers alone.
-            complete = saved.complete and not (INSTALLED and saved.folder == SHIPPED / "figures")
-            for file in drawn.files():
-                if file in order.inputs or (file.suffix in PICTURES and not _draws_alike(saved)):
-                    continue
-                if (saved.folder / file).is_file():
-                    compared.append(file)
-                    if how := file_difference(saved.folder / file, drawn.folder / file):
-                        differences.append(f"{file.as_posix()} does not follow from the runs: {how}")
-                elif complete:
-                    differences.append(f"{file.as_posix()} is missing")
-    return compared, differences
+            report.differences += [
+                f"{order.name} cannot be drawn from its runs: {why}" for why in drawn.failures
+            ]
+            _compare(
+                saved, drawn.folder, [file for file in drawn.files() if file not in order.inputs], report
+            )
 
 
-def _draws_alike(saved: Saved) -> bool:
-    then = saved.record.get("versions", {})
-    return all(then.get(name, version(name)) == version(name) for name in ("matplotlib", "seaborn"))
+def _compare(saved: Saved, drawn: Path, files: list[Path], report: Report) -> None:
+    versions = saved.record.get("versions", {})
+    other = [name for name in ("matplotlib", "seaborn") if versions.get(name, version(name)) != version(name)]
+    if other:
+        report.notes.append(
+            f"{saved.manifest.target}: its provenance names another version of {other[0]} than yours, so a "
+            "picture that differs is listed as not checked."
+        )
+    for file in files:
+        if (saved.folder / file).is_file():
+            how = file_difference(saved.folder / file, drawn / file)
+            if how and other and file.suffix in PICTURES:
+                continue
+            report.files.append(file)
+            if how:
+                report.differences.append(f"{file.as_posix()} does not follow from the runs: {how}")
+        elif saved.complete and not (
+            INSTALLED and saved.folder == SHIPPED / "figures"
+        ):  # it has numbers alone
+            report.differences.append(f"{file.as_posix()} is missing")
 
 
-def page_differences() -> Iterator[tuple[Path, str]]:
-    """Each page of the checkout that is filled in from figures/, and how it differs from that, if it does."""
+def check_pages(report: Report) -> None:
+    """Compare the checkout's pages with what figures/ gives, and the article's PDF with its checksums."""
     for page in [*readme.pages(), FIGURES / "README.md"]:
         try:
-            right = guide(FIGURES) if page == FIGURES / "README.md" else readme.refreshed(page)
+            right = guide(FIGURES) if page == FIGURES / "README.md" else readme.filled(page)
             how = _line_difference(_text(page), right)
+            report.pages.append(page)
         except (AssertionError, LookupError, OSError, ValueError) as error:
             how = f"it cannot be filled in ({error})"
-        yield page, how and f"{page.relative_to(ROOT).as_posix()} does not follow from the results: {how}"
+            report.unchecked.append(page.relative_to(ROOT).as_posix())
+        if how:
+            report.differences.append(
+                f"{page.relative_to(ROOT).as_posix()} does not follow from the results: {how}"
+            )
+    tool = ROOT / "docs/tools/checksums.py"  # of the checkout, and no part of this package
+    changed = runpy.run_path(str(tool))["changed"](ROOT) if tool.exists() else []
+    if ARTICLE in changed:
+        report.differences.append(f"{ARTICLE} is not the file that `make article` wrote")
+    elif changed:
+        report.notes.append(f"{ARTICLE} is older than {', '.join(changed)}: `make article` renews it.")
+        report.unchecked.append(ARTICLE)
 
 
 def file_difference(saved: Path, drawn: Path) -> str:

@@ -3,7 +3,6 @@
 import shutil
 import sys
 import tempfile
-import threading
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, fields
@@ -109,8 +108,8 @@ def execute(
     """Each notebook's executed text, or the error of one that may fail."""
     if not given:
         return {}
-    print(f"Running notebook{'s' * (len(given) > 1)} {', '.join(p.name[:2] for p in given)}", flush=True)
-    efforts, done = {path: notebooks.effort(path) for path in given}, dict[Path, str | ValueError]()
+    print(f"Running the notebooks: {', '.join(path.name[:2] for path in given)}", flush=True)
+    cells, done = {path: notebooks.code_cells(path) for path in given}, dict[Path, str | ValueError]()
 
     def run(path: Path) -> None:
         try:
@@ -121,26 +120,9 @@ def execute(
             done[path] = error
         bar.set_description_str(f"{len(done)}/{len(given)} notebooks", refresh=False)
 
-    with _ticking(sum(efforts.values()), f"0/{len(given)} notebooks") as bar:
+    label, seconds = f"0/{len(given)} notebooks", 1 if sys.stderr.isatty() else 10  # less often in a log
+    with tqdm(total=sum(cells.values()), desc=label, bar_format=BAR, mininterval=seconds, smoothing=0) as bar:
         # Threads do, since each notebook has a kernel. Long ones go first, so that none is left for last.
         parallel = joblib.Parallel(jobs, backend="threading", batch_size=1)
-        parallel(joblib.delayed(run)(path) for path in sorted(given, key=lambda path: -efforts[path]))
+        parallel(joblib.delayed(run)(path) for path in sorted(given, key=lambda path: -cells[path]))
     return done
-
-
-@contextmanager
-def _ticking(total: float, label: str) -> Iterator[tqdm]:
-    """A progress bar whose clock goes on during a long cell. In a log, it writes less often."""
-    seconds, ended = 1 if sys.stderr.isatty() else 10, threading.Event()
-
-    def tick() -> None:
-        while not ended.wait(seconds):
-            bar.refresh()
-
-    # Sums of fractions may pass the total by a rounding error, of which tqdm would warn.
-    with tqdm(total=total + 1e-6, desc=label, bar_format=BAR, mininterval=seconds, smoothing=0) as bar:
-        threading.Thread(target=tick, daemon=True).start()
-        try:
-            yield bar
-        finally:
-            ended.set()

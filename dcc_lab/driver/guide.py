@@ -8,9 +8,10 @@ import pandas as pd
 
 from dcc_lab.driver import notebooks
 from dcc_lab.driver.studies import manifests
-from dcc_lab.engine import Manifest, Output, Study
+from dcc_lab.engine import Manifest, Output
 from dcc_lab.engine.outputs import markdown
 from dcc_lab.engine.places import FIGURES, INSTALLED, write_whole
+from dcc_lab.engine.study import departures
 from dcc_lab.engine.table import read_record
 
 __all__ = ["guide", "write_guide"]
@@ -47,8 +48,7 @@ def write_guide(folder: Path) -> None:
 def command(target: str, protocol: Mapping[str, Any]) -> str:
     """What to type to build a target under a protocol."""
     start = f"dcc figures {target}".removesuffix(" figures") if INSTALLED else f"make {target}"
-    full = Study().protocol
-    return start + "".join(f" {name.upper()}={x}" for name, x in protocol.items() if x != full.get(name))
+    return start + "".join(f" {name.upper()}={value}" for name, value in departures(protocol).items())
 
 
 def _links(files: Iterable[tuple[str, Path]], folder: Path) -> list[str]:
@@ -59,9 +59,7 @@ def _section(manifest: Manifest, folder: Path) -> str:
     record, protocol, note = Path(manifest.subfolder, manifest.provenance), {}, ""
     if (folder / record).exists():
         protocol = read_record(folder / record)["protocol"]
-        extent = (
-            "use the full protocol" if protocol == Study().protocol else "**do not use the full protocol**"
-        )
+        extent = "**do not use the full protocol**" if departures(protocol) else "use the full protocol"
         note = (
             f"These results {extent}. [{record.name}]({record.as_posix()}) records the number of runs, "
             "the seed, the machine and the versions of the libraries.\n\n"

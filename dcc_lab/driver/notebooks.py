@@ -24,11 +24,6 @@ WIDGET = "application/vnd.jupyter.widget-view+json"
 # Frozen objects are not searched for garbage as the kernel exits, which would take half a second.
 KERNEL = "import atexit, gc, ipykernel.kernelapp as k; atexit.register(gc.freeze); k.launch_new_instance()"
 START_SECONDS = 300  # a first import on a slow disk, with every core busy
-START, CELL, PICTURE = (
-    2.0,
-    0.3,
-    1.0,
-)  # rough seconds; only their ratios matter, since the bar measures its pace
 
 
 def every() -> dict[str, Path]:
@@ -83,19 +78,9 @@ def _kernel(profile: Path, cwd: Path | None) -> type[AsyncKernelManager]:
     return Kernel
 
 
-def _efforts(notebook: Any) -> dict[str, float]:
-    """Each code cell's rough time, by its source."""
-    efforts: dict[str, float] = {}
-    for cell in notebook.cells:
-        if cell.cell_type == "code" and cell.source.strip():
-            pictures = sum("image/png" in output.get("data", {}) for output in cell.outputs)
-            efforts[cell.source] = CELL + PICTURE * pictures + START * (not efforts)
-    return efforts
-
-
-def effort(path: Path) -> float:
+def code_cells(path: Path) -> int:
     """What `execute` will report to its `progress`, in all."""
-    return sum(_efforts(_read(path)).values())
+    return sum(cell.cell_type == "code" and bool(cell.source.strip()) for cell in _read(path).cells)
 
 
 def execute(
@@ -107,7 +92,6 @@ def execute(
     """The executed notebook's text, without timings, progress bars, widgets or the injected parameters."""
     check_parameters(path, parameters)
     notebook = _read(path)
-    efforts = _efforts(notebook)
     notebook.metadata = metadata = nbformat.from_dict(
         {
             "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
@@ -125,7 +109,7 @@ def execute(
                 progress_bar=False,
                 start_timeout=START_SECONDS,
                 kernel_manager_class=_kernel(Path(profile), cwd),
-                on_cell_executed=lambda cell, **_: progress(efforts.pop(cell.source, 0)),
+                on_cell_executed=lambda cell, **_: progress(not _injected(cell)),
             )
     except papermill.PapermillExecutionError as error:
         line = error.source.strip().partition("\n")[0]
@@ -133,17 +117,18 @@ def execute(
     except DeadKernelError:
         raise ValueError(f"the kernel died while it ran {path.name}") from None
     notebook.metadata = metadata
-    notebook.cells = [
-        cell for cell in notebook.cells if "injected-parameters" not in cell.metadata.get("tags", [])
-    ]
+    notebook.cells = [cell for cell in notebook.cells if not _injected(cell)]
     count = 0
     for cell in notebook.cells:
-        kept = {name: cell.metadata[name] for name in ("jupyter", "tags") if cell.metadata.get(name)}
-        cell.metadata = kept
+        cell.metadata = {name: cell.metadata[name] for name in ("jupyter", "tags") if cell.metadata.get(name)}
         if cell.cell_type == "code":
             cell.execution_count = count = count + 1
             cell.outputs = _tidy(cell.outputs, count)
     return nbformat.writes(nbformat.from_dict(notebook)) + "\n"
+
+
+def _injected(cell: Any) -> bool:
+    return "injected-parameters" in cell.metadata.get("tags", [])
 
 
 def _tidy(outputs: list[Any], count: int) -> list[Any]:

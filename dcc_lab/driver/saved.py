@@ -1,6 +1,5 @@
 """What a folder of results holds of a study, whichever release wrote it."""
 
-from collections import Counter
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
@@ -73,8 +72,8 @@ def _record(folder: Path, manifest: Manifest) -> dict[str, Any]:
             f"{path} has the format {number!r}: upgrade, since this release reads up to {FORMAT}"
         )
     known = {f.name for f in fields(manifest.study_type)} - {"jobs", "output_dir", "scheduler", "redraw"}
-    for name in record["protocol"].keys() - known:
-        raise ValueError(f"{path} is damaged: a protocol has no {name!r}")
+    if unknown := record["protocol"].keys() - known:
+        raise ValueError(f"{path} is damaged: a protocol has no {min(unknown)!r}")
     return record
 
 
@@ -128,15 +127,14 @@ def _compare_designs(saved: Saved) -> None:
         if (runs := saved.runs.get(table.name)) is None:
             continue
         owned, strays = table.match(runs)
-        count = Counter(map(bool, owned))
         order = [row for rows in owned for row in rows]
-        if strays or count[False] or order != sorted(order):
+        if strays or not all(owned) or order != sorted(order):
             saved.unfit.add(table.name)
             shared = [entry for entry, rows in zip(table.entries, owned, strict=True) if rows]
             # Columns that depend on the whole table cannot be worked out from a part of it.
             saved.tables[k] = replace(table, entries=shared, rescore=None)
             saved.runs[table.name] = runs.iloc[order].reset_index(drop=True)
             saved.notes.append(
-                f"{table.file.as_posix()} is of an earlier design. It has {count[True]:,} of today's "
+                f"{table.file.as_posix()} is of an earlier design. It has {len(shared):,} of today's "
                 f"{len(owned):,} runs, and {len(strays):,} that today's study no longer makes."
             )

@@ -1,9 +1,7 @@
 """Checking a folder of results: that its runs follow from the code, and all else from its runs."""
 
 import sys
-from collections.abc import Collection, Hashable, Iterator, Mapping
-from contextlib import suppress
-from dataclasses import dataclass, field
+from collections.abc import Hashable, Iterator, Mapping
 from numbers import Real
 from pathlib import Path
 from typing import Any
@@ -11,38 +9,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dcc_lab.driver import derived, studies
+from dcc_lab.driver import studies
+from dcc_lab.driver.derived import Report, check_drawings, check_pages
 from dcc_lab.driver.saved import Saved, holds_study, open_study, record_in
 from dcc_lab.engine import Arrays, BaseJob, RunTable
 from dcc_lab.engine.places import FIGURES, INSTALLED, SHIPPED
-from dcc_lab.engine.rows import faults, place
 from dcc_lab.engine.runner import run_jobs
-from dcc_lab.engine.table import Row
+from dcc_lab.engine.table import Row, faults, place
 
 __all__ = ["differences", "verify"]
 
 RUNS_OF_EACH = 2  # in a sample: of each method, case, setting and separately run budget
 MOST_OF_A_TABLE = 40
-MOST_LISTED = 12  # files that were not checked
-
-
-@dataclass
-class Report:
-    recomputed: int = 0
-    runs: int = 0
-    files: list[Path] = field(default_factory=list)  # tables and figures that were drawn again and compared
-    pages: list[Path] = field(default_factory=list)
-    differences: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)  # what was not checked, and why
-
-    @property
-    def summary(self) -> str:
-        rest = " An edited value in another run can pass: ALL=1 recomputes them all."
-        return (
-            f"Recomputed {self.recomputed:,} of {self.runs:,} runs.{rest * (self.recomputed < self.runs)}\n"
-            f"Files drawn again from the runs and compared: {len(self.files)}. "
-            f"Pages whose numbers were checked: {len(self.pages)}."
-        )
 
 
 def _sample(table: RunTable, seed: int) -> list[BaseJob]:
@@ -70,49 +48,35 @@ def _same(old: Any, new: Any) -> bool:
 
 def differences(table: RunTable, saved: pd.DataFrame, done: Mapping[str, Arrays]) -> Iterator[str]:
     """How saved rows differ from the design, from their own rescoring, and from the runs in `done`."""
-    yield from _row_differences(table, saved, done)
+    yield from (f"{table.file.as_posix()}, {fault}" for fault in faults(table, saved, done))
     yield from _value_differences(table, saved, done)
 
 
-def _row_differences(table: RunTable, saved: pd.DataFrame, done: Mapping[str, Arrays]) -> list[str]:
-    return [f"{table.file.as_posix()}, {fault.text}" for fault in faults(table, saved, done)]
-
-
 def _value_differences(
-    table: RunTable, saved: pd.DataFrame, done: Mapping[str, Arrays], added: set[str] | None = None
+    table: RunTable, saved: pd.DataFrame, done: Mapping[str, Arrays], earlier: bool = False
 ) -> Iterator[str]:
-    """`added` is given for an earlier release's table, and collects the columns that it does not have yet."""
+    """Put the recomputed runs in their places, score the table again, and compare it with the saved one.
+
+    An earlier release's table may have columns that today's lacks, and lack some that today's has.
+    """
     file, old = table.file.as_posix(), saved.to_dict("records")
-    try:  # rescoring is cheap, so it is done again for every row
-        rescored = (table.rescore(saved) if table.rescore else saved).loc[saved.index].to_dict("records")
+    rows, headings = list(old), dict[int, Row]()
+    for entry, own in zip(table.entries, table.match(saved)[0], strict=True):
+        headings |= dict.fromkeys(own, entry.heading)
+        if entry.job.key in done and len(fresh := table.rows(entry, done[entry.job.key])) == len(own):
+            for k, row in zip(own, fresh, strict=True):
+                rows[k] = old[k] | row if earlier else row
+    try:
+        right = table.as_saved(pd.DataFrame(rows))
+        new = (table.rescore(right) if table.rescore else right).sort_index().to_dict("records")
     except (KeyError, TypeError, ValueError) as error:
         yield f"{file} cannot be scored: {error!r}"
         return
-    computed = {k: table.rows(e, done[e.job.key]) for k, e in enumerate(table.entries) if e.job.key in done}
-    measured = {column for rows in computed.values() for row in rows for column in row}
-    blank = dict.fromkeys(() if added is not None else _not_rescored(table, saved, measured), np.nan)
-
-    for number, (entry, own) in enumerate(zip(table.entries, table.match(saved)[0], strict=True)):
-        fresh: list[Row] = [{}] * len(own)
-        if number in computed:
-            fresh = [blank | row for row in table.as_saved(pd.DataFrame(computed[number])).to_dict("records")]
-        for k, row in zip(own, fresh, strict=True) if len(own) == len(fresh) else ():
-            for column, value in (rescored[k] | row).items():
-                if added is not None and column not in saved:
-                    added.add(column)
-                elif not _same(was := old[k].get(column), value):
-                    where = f"{file}, {place(entry.heading)}"
-                    yield f"{where}: {column} is {was!r} in the table, and {value!r} when recomputed"
-
-
-def _not_rescored(table: RunTable, saved: pd.DataFrame, measured: Collection[str]) -> list[str]:
-    """The columns that must be blank in a row whose run does not fill them."""
-    scores: set[str] = set()
-    if table.rescore:
-        scores = set(saved) - set(measured)
-        with suppress(KeyError):
-            scores &= set(table.rescore(saved.drop(columns=list(scores))))
-    return [column for column in saved if column not in scores]
+    for k, heading in headings.items():
+        for column in old[k] if earlier else old[k] | new[k]:
+            if not _same(was := old[k].get(column), value := new[k].get(column, np.nan)):
+                where = f"{file}, {place(heading)}"
+                yield f"{where}: {column} is {was!r} in the table, and {value!r} when recomputed"
 
 
 def _open(folder: Path, name: str) -> list[Saved]:
@@ -134,17 +98,14 @@ def _check_runs(saved: Saved, done: Mapping[str, Arrays], report: Report) -> boo
     """Returns whether the tables have the right rows, so that they can be drawn."""
     sound, values = True, list[str]()
     for table in saved.tables:
-        if (runs := saved.runs.get(table.name)) is None:
-            report.differences += [f"{table.file.as_posix()} is missing"] * saved.complete
+        if table.name not in saved.runs:
+            if saved.complete:
+                report.differences.append(f"{table.file.as_posix()} is missing")
         elif table.entries:
-            added: set[str] = set()
-            report.differences += (rows := _row_differences(table, runs, done))
-            values += _value_differences(table, runs, done, added if saved.earlier else None)
+            rows = faults(table, saved.runs[table.name], done)
+            report.differences += [f"{table.file.as_posix()}, {fault}" for fault in rows]
+            values += _value_differences(table, saved.runs[table.name], done, saved.earlier)
             sound = sound and not rows
-            if added:
-                report.notes.append(
-                    f"{table.file.as_posix()} lacks the later columns {', '.join(sorted(added))}."
-                )
     report.differences += values
     if values and saved.earlier:
         report.notes.append(
@@ -159,20 +120,22 @@ def _check_runs(saved: Saved, done: Mapping[str, Arrays], report: Report) -> boo
     return sound
 
 
-def _unchecked(folder: Path, found: list[Saved], report: Report) -> list[str]:
-    checked = {folder / "README.md", *(folder / file for file in report.files)}
+def _unchecked(folder: Path, found: list[Saved], report: Report, alone: bool) -> list[str]:
+    """The files that no check has read. Where one study is checked `alone`, the others stand for theirs."""
+    checked = {*report.pages, *(folder / file for file in report.files)}
     for saved in found:
         checked |= {record_in(folder, saved.manifest), *(folder / table.file for table in saved.tables)}
-    places = dict.fromkeys(folder / manifest.subfolder for manifest in studies.manifests())
-    files = [file for own in places for file in sorted(own.glob("[!.]*")) if file.is_file()]
-    names = [f.relative_to(folder).as_posix() for f in files if f not in checked and f.suffix != ".ipynb"]
-    more = f" and {len(names) - MOST_LISTED} more" * (len(names) > MOST_LISTED)
-    return [f"Not checked: {', '.join(names[:MOST_LISTED])}{more}."] * bool(names)
+    files = [file for file in sorted(folder.rglob("[!.]*")) if file.is_file() and file not in checked]
+    names = [file.relative_to(folder).as_posix() for file in files if file.suffix != ".ipynb"]
+    if alone:
+        others = [m for m in studies.manifests() if m is not found[0].manifest and holds_study(folder, m)]
+        names = [name for name in names if not name.startswith(tuple(m.target for m in others))]
+        names += [f"the study {manifest.target}" for manifest in others]
+    return names
 
 
 def check(
     folder: Path,
-    *,
     everything: bool = False,
     seed: int = 0,
     jobs: int = -1,
@@ -195,11 +158,12 @@ def check(
     report.recomputed, report.runs = len(done), len({job.key for table in tables for job in table.jobs})
     sound = [saved for saved in found if _check_runs(saved, done, report) and not saved.earlier]
 
-    report.files, drawn = derived.redrawn_differences(sound, jobs)
-    pages = dict(derived.page_differences() if folder == FIGURES and not INSTALLED else ())
-    report.pages = list(pages)
-    report.differences += drawn + list(filter(None, pages.values()))
-    report.notes += [] if study else _unchecked(folder, found, report)
+    check_drawings(sound, jobs, report)
+    if folder == FIGURES and not INSTALLED:
+        check_pages(report)
+    report.unchecked += _unchecked(folder, found, report, alone=bool(study))
+    if report.unchecked:
+        report.notes.append(f"Not checked: {', '.join(report.unchecked)}.")
     return report
 
 
@@ -244,7 +208,7 @@ def verify(
     --------
     >>> recomputed, differences = verify(Path("figures"), study="audit")  # doctest: +SKIP
     """
-    report = check(folder, everything=everything, seed=seed, jobs=jobs, scheduler=scheduler, study=study)
+    report = check(folder, everything, seed, jobs, scheduler, study)
     for note in report.notes:
         print(note, file=sys.stderr)
     return report.recomputed, report.differences

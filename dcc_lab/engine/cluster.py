@@ -37,10 +37,8 @@ def on_cluster(calls: Iterable[Callable[[], T]], scheduler: str) -> Generator[T,
                 f"several workers of the cluster at {scheduler} died, one after another, on the same run. "
                 "Look in their logs, and see that they have enough memory."
             ) from None
-        except CancelledError:
-            raise _no_scheduler(scheduler) from None
-        except Exception:
-            if _threads(client) is None:
+        except Exception as error:
+            if isinstance(error, CancelledError) or _threads(client) is None:
                 raise _no_scheduler(scheduler) from None
             raise
 
@@ -61,25 +59,13 @@ def _finished(client: Any, calls: Iterator[Callable[[], Any]], scheduler: str) -
                 f"the cluster at {scheduler} has lost all its workers. Start `dask worker` again."
             )
         for call in islice(calls, max(AHEAD * max(threads, 1) - len(running), 0)):
-            running.add(future := client.submit(_Call(call), pure=False))
+            running.add(future := client.submit(call, pure=False))
             future.add_done_callback(ended.put)
         if not running:
             return
         with suppress(Empty):
             running.remove(future := ended.get(timeout=POLL_SECONDS))
             yield future
-
-
-class _Call:
-    """Hides a call's arguments from dask, which would search them for tasks."""
-
-    __name__ = "run"
-
-    def __init__(self, call: Callable[[], Any]) -> None:
-        self.call = call
-
-    def __call__(self) -> Any:
-        return self.call()
 
 
 def _threads(client: Any) -> int | None:

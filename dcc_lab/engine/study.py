@@ -1,7 +1,7 @@
 """How much of a study to run, under which interpretation of the paper, and where its results go."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Real
@@ -122,3 +122,14 @@ class Study:
     def compute(self, jobs: Iterable[BaseJob]) -> dict[str, Arrays]:
         """Each job's arrays by its key, from the cache where it has them."""
         return run_jobs(jobs, workers=self.jobs, cache=Cache(), scheduler=self.scheduler)
+
+
+def folders_of(study: Study) -> list[Path]:
+    """Where a redrawing looks for results: the user's own first, and then the saved ones."""
+    return [study.folder, FIGURES, study.saved] if study.is_full else [study.folder, study.saved]
+
+
+def departures(protocol: Mapping[str, Any]) -> dict[str, Any]:
+    """The part of a protocol that is not the full one's."""
+    full = Study().protocol
+    return {name: value for name, value in protocol.items() if value != full.get(name)}

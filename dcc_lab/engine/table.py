@@ -4,6 +4,7 @@ import io
 import json
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,13 +14,14 @@ import pandas as pd
 from dcc_lab.engine.cache import Arrays
 from dcc_lab.engine.jobs import BaseJob
 from dcc_lab.engine.outputs import csv_text
-from dcc_lab.engine.places import FIGURES, write_whole
-from dcc_lab.engine.rows import refuse_faults
-from dcc_lab.engine.study import Study
+from dcc_lab.engine.places import write_whole
+from dcc_lab.engine.rows import right_counts
+from dcc_lab.engine.study import Study, folders_of
 
 __all__ = ["Entry", "Row", "RunTable"]
 
 Row = dict[str, Any]
+MOST_NAMED = 30  # faults, when a table is refused
 
 
 def read_record(path: Path) -> dict[str, Any]:
@@ -105,7 +107,7 @@ class RunTable:
     @property
     def source(self) -> Path:
         """The folder that a redrawing reads: the user's own results if there are any, else the saved ones."""
-        for folder in [self.study.folder, *[FIGURES] * self.study.is_full]:
+        for folder in folders_of(self.study):
             records = (folder / self.subfolder).glob("*provenance.json")
             protocols = [read_record(record)["protocol"] for record in records if record.name[0] != "."]
             if (folder / self.file).is_file() and self.study.protocol in (protocols or [self.study.protocol]):
@@ -167,3 +169,51 @@ class RunTable:
         text = dict.fromkeys([*names, *self.text], str)
         runs = pd.read_csv(io.StringIO(csv), dtype=text, keep_default_na=False, na_values=[""])
         return runs.fillna(dict.fromkeys(text, ""))
+
+
+def place(heading: Row) -> str:
+    return ", ".join(f"{name} {value}" for name, value in heading.items() if name != "seed" and value != "")
+
+
+def refuse_faults(table: RunTable, runs: pd.DataFrame, folder: Path) -> None:
+    if found := faults(table, runs, {}):
+        raise ValueError(
+            f"{folder / table.file} does not hold exactly its study's runs, so nothing is drawn from it:\n"
+            + "".join(f"  {fault}\n" for fault in found[:MOST_NAMED])
+            + f"Faults in all: {len(found)}. Restore the file, or build the study again without redraw."
+        )
+
+
+def faults(table: RunTable, runs: pd.DataFrame, done: Mapping[str, Arrays]) -> list[str]:
+    """The foreign, repeated, missing and moved rows. `done` has any runs that were recomputed already."""
+    entries = table.entries
+    names = dict.fromkeys(name for entry in entries for name in entry.heading if name not in runs)
+    if names and len(runs):
+        return [f"its first line lacks the comma-separated columns {', '.join(names)}"]
+    owned, strays = table.match(runs)
+    found = [f"{place(row)}: the study has no such run or seed (foreign)" for row in strays]
+    copies = runs.duplicated().to_numpy()
+    counts = [len(rows) - int(copies[rows].sum()) for rows in owned]
+    known = {
+        k: len(table.rows(e, done[e.job.key])) for k, e in enumerate(entries) if done and e.job.key in done
+    }
+    rights = right_counts(entries, counts, known, lambda entry: len(table.rows(entry, entry.job.compute())))
+    for entry, rows, count, right in zip(entries, owned, counts, rights, strict=True):
+        if len(rows) != right or count != right:
+            kind = "repeated" if len(rows) > min(count, right) else "missing"
+            has = f"{len(rows)} rows ({count} different)" if len(rows) == right else f"{len(rows)} rows"
+            found.append(f"{place(entry.heading)}: the table has {has}, and should have {right} ({kind})")
+    return found or _moved(table, runs, owned)
+
+
+def _moved(table: RunTable, runs: pd.DataFrame, owned: list[list[int]]) -> list[str]:
+    """The order matters, since the runs of two methods or stages are paired by their positions."""
+    order = [k for rows in owned for k in rows]
+    if order != sorted(order) and table.rescore:  # it may have put the rows in an order of its own
+        with suppress(KeyError, ValueError):
+            order = list(table.rescore(runs.reset_index(drop=True).iloc[order]).index)
+    for position, k in enumerate(order):
+        if position != k:
+            entry = next(entry for entry, rows in zip(table.entries, owned, strict=True) if k in rows)
+            return [f"{place(entry.heading)}: it is on line {k + 2}, not {position + 2} (moved)"]
+    return []

@@ -13,14 +13,14 @@ import pytest
 
 from dcc_core import OrderScheduling, solve
 from dcc_lab import read_book, stats
-from dcc_lab.driver import changes, derived, notebooks, readme, studies
+from dcc_lab.driver import changes, notebooks, readme, studies, verify
 from dcc_lab.driver.command import main
 from dcc_lab.driver.guide import guide
 from dcc_lab.driver.provenance import FORMAT
 from dcc_lab.driver.verify import differences
 from dcc_lab.engine.jobs import digest
 from dcc_lab.engine.places import DATA, FIGURES, ROOT
-from dcc_lab.engine.rows import faults
+from dcc_lab.engine.table import faults
 from dcc_lab.study import claims, experiments
 from dcc_lab.study.manifest import MANIFEST
 from dcc_lab.study.protocol import CASES, Study
@@ -110,7 +110,7 @@ def test_a_notebook_runs_from_its_own_folder_to_the_same_text(built, tmp_path):
 @pytest.fixture
 def without_drawing(monkeypatch):
     """Drawing every notebook again is slow, and test_new_study.py does it for a small study."""
-    monkeypatch.setattr(derived, "redrawn_differences", lambda found, jobs: ([], []))
+    monkeypatch.setattr(verify, "check_drawings", lambda *_: None)
 
 
 def rewrite(path, change):
@@ -229,7 +229,7 @@ def test_a_run_that_two_tables_need_is_one_job():
 def test_the_committed_results_are_of_the_full_protocol_and_each_has_a_caption(manifest):
     tables = list(manifest.tables(manifest.study_type(redraw=True)))
     for table in tables:
-        assert faults(table, table.read(FIGURES)) == [], table.name
+        assert faults(table, table.read(FIGURES), {}) == [], table.name
     assert json.loads((FIGURES / manifest.subfolder / manifest.provenance).read_text())["format"] == FORMAT
     for output in manifest.outputs:
         assert any((FIGURES / manifest.subfolder).glob(f"{output.stem}.*")), output.stem
@@ -238,7 +238,7 @@ def test_the_committed_results_are_of_the_full_protocol_and_each_has_a_caption(m
 
 def test_the_generated_pages_are_as_the_committed_results_give_them():
     for page in readme.pages():
-        assert readme.refreshed(page) == page.read_text(encoding="utf-8")
+        assert readme.filled(page) == page.read_text(encoding="utf-8")
     assert guide(FIGURES) == (FIGURES / "README.md").read_text(encoding="utf-8")
 
 

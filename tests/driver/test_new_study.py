@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
+import tomllib
 from unittest.mock import ANY
 
 import nbformat
@@ -15,6 +16,7 @@ from nbformat.v4 import new_code_cell, new_notebook
 from dcc_lab.driver import command
 from dcc_lab.engine.places import ROOT
 
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 MANIFEST = """
 from dataclasses import dataclass
 import numpy as np
@@ -180,9 +182,20 @@ def test_verify_finds_every_file_and_page_that_does_not_follow_from_the_runs(che
         ANY,
         "Recomputed 2 of 30 runs. An edited value in another run can pass: ALL=1 recomputes them all.",
         "Files drawn again from the runs and compared: 2. Pages whose numbers were checked: 2.",
+        "Not checked: the notebooks' saved outputs, and 1 more, as listed above.",
         f"Differences from {copy / 'figures'}: 5",
     ]
     assert "figures/README.md does not follow from the results" in checked.stdout
+
+
+def test_a_picture_that_another_matplotlib_may_have_drawn_is_listed_and_not_counted(checkout, tmp_path):
+    copy = shutil.copytree(checkout, tmp_path / "copy")
+    record = copy / "figures/dice/provenance.json"
+    record.write_text(re.sub('"matplotlib": "', '"matplotlib": "0.', record.read_text()))
+    shutil.copy(ROOT / "figures/claims.png", copy / "figures/dice/means.png")
+    said = drive(copy, "verify", "STUDY=dice").stdout
+    assert "names another version of matplotlib" in said and "Not checked: dice/means.png.\n" in said
+    assert "compared: 2." in said
 
 
 def test_an_installed_package_redraws_and_verifies_the_users_own_results(checkout, tmp_path):
@@ -213,7 +226,15 @@ def test_a_notebook_of_no_study_keeps_its_picture_under_any_backend_and_no_dead_
     assert sorted(shown(checkout / "notebooks/91_alone.ipynb")) == ["image/png", "text/plain"]
 
 
-def test_the_command_says_what_to_install(monkeypatch, capsys):
-    monkeypatch.setattr(command, "find_spec", lambda name: name != "papermill")
-    assert command.main(["figures"]) == 2
-    assert "needs the paper extra, for papermill" in capsys.readouterr().err
+@pytest.mark.parametrize("package", ["papermill", "pymoo"])
+def test_the_command_says_what_to_install(monkeypatch, capsys, package):
+    monkeypatch.setattr(command, "find_spec", lambda name: name != package)
+    assert command.main(["verify", "STUDY=none"]) == 2
+    assert f"needs the paper extra, for {package}" in capsys.readouterr().err
+    assert any(name.startswith(package) for name in PROJECT["optional-dependencies"]["paper"])
+
+
+def test_a_crash_is_not_taken_for_a_difference(monkeypatch, capsys):
+    monkeypatch.setattr("dcc_lab.driver.verify.check", lambda *_, **__: 1 / 0)
+    assert command.main(["verify"]) == 2
+    assert "ZeroDivisionError" in capsys.readouterr().err

@@ -112,7 +112,8 @@ def test_a_users_own_table_is_redrawn_before_the_saved_one_unless_it_is_of_anoth
         (lambda runs: runs[1:], "choice None: the table has 0 rows, and should have 1"),
         (lambda runs: pd.concat([runs, runs[:1]], ignore_index=True), "has 2 rows, and should have 1"),
         (lambda runs: runs.replace("true", "false"), "choice false: the study has no such run"),
-        (lambda runs: runs.drop(columns="draw"), "cannot be scored"),
+        (lambda runs: runs.drop(columns="draw"), "draw is None"),
+        (lambda runs: runs.assign(draw=runs["draw"] * (1 + 1e-8)), "choice None: draw is"),
         (lambda runs: runs.drop(columns="big"), "big is None"),
         (lambda runs: runs.assign(bonus=1), "bonus is 1 in the table, and nan"),
         (lambda runs: runs.iloc[[0, 2, 1, 3, 4, 5, 6]], "choice 0.50: draw is"),
@@ -122,6 +123,10 @@ def test_each_kind_of_difference_is_named(table, spoil, said):
     runs, done = table.run(), {job.key: job.compute() for job in table.jobs}
     assert list(differences(table, runs, done)) == []
     assert said in "\n".join(differences(table, spoil(runs), done))
+
+
+def test_a_table_that_cannot_be_scored_is_a_difference(table):
+    assert "cannot be scored" in next(differences(table, table.run().drop(columns="draw"), {}))
 
 
 def test_arrays_that_could_never_be_loaded_are_refused(tmp_path):
