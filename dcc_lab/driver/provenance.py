@@ -13,7 +13,7 @@ PACKAGES = ("numpy", "scipy", "numba", "llvmlite", "moocore", "pymoo", "pandas",
 # Releases up to format 2 wrote no number. Raise it when a release changes what a folder of results holds.
 FORMAT = 4
 # The studies whose runs were chosen anew, with the first format of today's design. Others only gain tables.
-REDESIGNED = {"forks": 4, "suite": 4}
+REDESIGNED = {"forks": 3, "suite": 3}
 
 
 def processor() -> str:
