@@ -9,25 +9,8 @@ from typing import Any
 from sphinx.application import Sphinx
 
 from . import ROOT
+from .reference import MODULES
 
-MODULES = {
-    "dcc_core": "The paper's method and problem",
-    "dcc_lab.cases": "Problem instances",
-    "dcc_lab.readings": "Open choices and interpretations",
-    "dcc_lab.holding": "Verifying robustness",
-    "dcc_lab.indicators": "Quality indicators",
-    "dcc_lab.stats": "Statistical tests",
-    "dcc_lab.plots": "Plots",
-    "dcc_lab.bridge": "Your own function, and pymoo",
-    "dcc_lab.methods": "Methods beyond the paper",
-    "dcc_lab.suite": "Test problems",
-    "dcc_lab.planted": "A problem with known classes",
-    "dcc_lab.books": "Reading and writing order books",
-    "dcc_lab.planning": "Planning",
-    "dcc_lab.annealing": "The annealer",
-    "dcc_lab.teaching": "The tutorial's figures",
-    "dcc_lab.engine": "Writing a study",
-}
 ASSUMED = (
     "The examples assume that you have imported them, along with the names of ``dcc_core``, "
     "``numpy as np`` and ``matplotlib.pyplot as plt``."
@@ -86,9 +69,10 @@ def index() -> str:
     rows = "".join(f"| [`{name}`]({name}.html) | {title} |\n" for name, title in MODULES.items())
     return (
         "# API reference\n\nThese are the modules that a program of your own would call. "
-        "[The architecture](../docs/architecture.md) describes the others.\n\n"
+        "[The architecture](../docs/architecture.md) describes the others. "
+        "[The eight algorithms](algorithms.html) of the paper have a page of their own.\n\n"
         f"| Module | What it is for |\n| --- | --- |\n{rows}\n"
-        "```{toctree}\n:hidden:\n\n" + "\n".join(MODULES) + "\n```\n"
+        "```{toctree}\n:hidden:\n\nalgorithms\n" + "\n".join(MODULES) + "\n```\n"
     )
 
 

@@ -23,7 +23,7 @@ from sphinx.application import Sphinx
 
 from . import ROOT, links
 
-COPIED = (".csv", ".html", ".pdf", ".png", ".svg", ".xlsx")  # the browser shows or saves these itself
+COPIED = (".csv", ".html", ".pdf", ".png", ".svg", ".tex", ".xlsx")  # the browser shows or saves these itself
 
 
 def _add_anchors(app: Sphinx, document: nodes.document) -> None:
@@ -60,7 +60,18 @@ def _relink(app: Sphinx, shown: set[Path], folder: Path, link: re.Match[str]) ->
         shown.add(target)
         name = Path(f"{name}.html")
     anchor = re.sub(r"^(L\d+)-L\d+$", r"\1", url.fragment)
-    return f"{start}{Path(os.path.relpath(ROOT / name, folder)).as_posix()}{'#' * bool(anchor)}{anchor}"
+    address = Path(os.path.relpath(ROOT / name, folder)).as_posix()
+    return f"{start}{address}#{anchor}" if anchor else f"{start}{address}"
+
+
+def _offer_notebook(app: Sphinx, page: str, template: str, context: dict[str, Any], document: Any) -> None:
+    """Copy a notebook into the site, and link to it below the title of its page."""
+    if (notebook := ROOT / f"{page}.ipynb").exists():
+        (app.outdir / page).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(notebook, app.outdir / f"{page}.ipynb")
+        link = f'<a href="{notebook.name}" download>Download this notebook</a>'
+        offer = f"<p>{link}. To run it, you need the project installed.</p>"
+        context["body"] = context["body"].replace("</h1>", f"</h1>{offer}", 1)
 
 
 def _listing(path: Path) -> str:
@@ -92,4 +103,5 @@ def setup(app: Sphinx) -> None:
     app.connect("doctree-read", _add_anchors)
     app.connect("doctree-read", _unquote_mathematics)
     app.connect("html-page-context", relink, priority=100)
+    app.connect("html-page-context", _offer_notebook, priority=200)  # its link must not lead to the HTML
     app.connect("html-collect-pages", listings)

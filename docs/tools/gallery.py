@@ -1,5 +1,7 @@
-"""The site's gallery: every picture in figures/, with the caption that its study gives it."""
+"""The site's gallery and its pages of tables, with the captions that the studies give their outputs."""
 
+import os
+import re
 from pathlib import Path
 
 from dcc_lab.driver.studies import manifests
@@ -14,16 +16,36 @@ These are all the figures that the studies draw. Select one to see it at full si
 """
 
 
+def _links(file: Path, notebook: str, page: Path) -> str:
+    """Links from a page's folder to an output's other files, and to the notebook that draws it."""
+    targets = {kind: file.with_suffix(f".{kind.lower()}") for kind in ("PDF", "TeX", "CSV")}
+    if drawn_by := next(ROOT.glob(f"notebooks/{notebook}_*.ipynb"), None):
+        targets["Notebook"] = drawn_by
+    places = {name: Path(os.path.relpath(path, page)) for name, path in targets.items() if path.exists()}
+    return " · ".join(f"[{name}]({place.as_posix()})" for name, place in places.items())
+
+
+def table_headings() -> dict[str, str]:
+    """The Markdown that goes above each table, by the name of its page."""
+    headings = {}
+    for manifest in manifests():
+        for output in manifest.outputs:
+            file = FIGURES / manifest.subfolder / f"{output.stem}.md"
+            caption, more = output.caption.removesuffix("."), _links(file, output.notebook, file.parent)
+            page = file.relative_to(ROOT).with_suffix("").as_posix()
+            if re.fullmatch(r"Table \d+", output.label):  # a number alone is no title
+                headings[page] = f"# {output.label}. {caption}\n\n{more}\n\n"
+            else:
+                headings[page] = f"# {output.label}\n\n{caption}.\n\n{more}\n\n"
+    return headings
+
+
 def _card(picture: Path, label: str, caption: str = "", notebook: str = "") -> str:
     name = picture.relative_to(FIGURES).with_suffix("").as_posix()
-    kinds = [kind for kind in ("pdf", "csv") if picture.with_suffix(f".{kind}").exists()]
-    more = [f"[{kind.upper()}]({name}.{kind})" for kind in kinds]
-    if notebook:
-        more += [
-            f"[Notebook](../notebooks/{path.name})" for path in ROOT.glob(f"notebooks/{notebook}_*.ipynb")
-        ]
     image = f'<a href="{name}.png"><img src="{name}.png" alt="{label}" loading="lazy"></a>'
-    return f"<figure>\n{image}\n\n**{label}.** {caption}\n\n{' · '.join(more)}\n\n</figure>\n"
+    return (
+        f"<figure>\n{image}\n\n**{label}.** {caption}\n\n{_links(picture, notebook, FIGURES)}\n\n</figure>\n"
+    )
 
 
 def page() -> str:

@@ -11,14 +11,16 @@ from pathlib import Path
 
 from sphinx.cmd.build import build_main
 
-from . import ROOT, TOOLS, api, gallery, links
+from . import ROOT, TOOLS, algorithms, api, gallery, links
 
 SOURCE, SITE = ROOT / "build/site-source", ROOT / "build/site"
 PICTURES = (".gif", ".jpg", ".png", ".svg")
 # The order of the menu. A pattern takes the pages that no entry names, so that a new page appears by itself.
 MENU = {
-    "The replication": "docs/article docs/reproducing figures/gallery figures/README docs/glossary",
-    "Manual": "docs/model data/README docs/method docs/verdicts docs/forks docs/theory docs/speed docs/*",
+    "The replication": "docs/article docs/install docs/reproducing figures/gallery figures/README "
+    "docs/glossary",
+    "Manual": "docs/model data/README docs/method docs/verdicts docs/forks docs/calibration "
+    "docs/theory docs/speed docs/*",
     "Notebooks": "notebooks/*",
     "Beyond the paper": "docs/extending docs/suite docs/planner docs/book-format docs/anneal",
     "The code": "api/index docs/architecture",
@@ -54,14 +56,18 @@ def gather() -> None:
         copy.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(path, copy)
     written = {f"api/{module}.rst": api.page(module) for module in api.MODULES}
-    written |= {"api/index.md": api.index(), "figures/gallery.md": gallery.page()}
+    written |= {
+        "api/index.md": api.index(),
+        "api/algorithms.md": algorithms.page(),
+        "figures/gallery.md": gallery.page(),
+    }
     (SOURCE / "api").mkdir()
     for name, text in written.items():
         (SOURCE / name).write_text(text, encoding="utf-8")
 
     paths = [*links.files(SOURCE), SOURCE / "api/index.md"]
     pages = {path.relative_to(SOURCE).with_suffix("").as_posix(): path for path in paths}
-    contents = menu(pages)
+    contents, headings = menu(pages), gallery.table_headings()
     for page, path in pages.items():
         text = path.read_text(encoding="utf-8")
         if page == "README":
@@ -69,8 +75,8 @@ def gather() -> None:
         elif page == "docs/article" and (ROOT / f"{page}.pdf").exists():
             text = text.replace("\n", "\n\nThis article is also available as a [PDF](article.pdf).\n", 1)
         elif path.suffix == ".md" and _entry(page, path) not in contents.splitlines():
-            # A page outside the menu, such as a table in figures/, which has no title either.
-            text = "---\norphan: true\n---\n" + ("" if text.startswith("# ") else f"# {page}\n\n") + text
+            heading = "" if text.startswith("# ") else headings.get(page, f"# {page}\n\n")
+            text = f"---\norphan: true\n---\n{heading}{text}"  # a page outside the menu, such as a table
         path.write_text(text, encoding="utf-8")
 
 
