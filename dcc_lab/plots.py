@@ -104,8 +104,10 @@ def front(objectives: ArrayLike, algorithm: str = "dcc-idvca", ax: Axes | None =
     'NSGA-II'
     >>> plt.close(ax.figure)
     """
-    ax = ax or plt.subplots()[1]
     points = np.reshape(objectives, (-1, 2))
+    if ax is None:
+        ax = plt.subplots()[1]
+        ax.set_title("" if len(points) else "The front is empty: no schedule is robust")
     ax.plot(*points.T, drawstyle="steps-post", **look(algorithm) | style)
     label_objectives(ax)
     return ax

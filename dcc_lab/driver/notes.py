@@ -1,8 +1,6 @@
 """What a notebook says of its own run: whether it is the shipped one, and how to repeat it."""
 
-import re
 import shlex
-import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -75,9 +73,7 @@ def _too_few(runs: int) -> str:
 
 def _is_scratch(output_dir: str) -> bool:
     """A build has its notebooks write to a temporary folder, whose name must not reach the saved notebook."""
-    parent = Path(output_dir).parent
-    named = re.fullmatch(r"(tmp|dcc-build-)\w{8}", parent.name)
-    return bool(named) and parent.parent == Path(tempfile.gettempdir())
+    return Path(output_dir).parent.name.startswith("dcc-build-")
 
 
 def _shown(path: Path) -> str:

@@ -11,6 +11,7 @@ from dcc_lab import plots
 from dcc_lab.names import title
 from dcc_lab.readings import clause
 from dcc_lab.study.protocol import CASES, PAPER_WEAK_FOUND
+from dcc_lab.study.tables import optional
 
 __all__: list[str] = []
 
@@ -35,10 +36,10 @@ def readable(ours: pd.DataFrame, rival: pd.DataFrame) -> pd.DataFrame:
             "Instance": rows["case"].map(title),
             "Score": rows["score"],
             "Interpretation": [f"{clause(text)} (`{text}`)" for text in rows["reading"]],
-            "Weak found (chance 25)": (100 * rows["weak"]).map("{:.1f}".format),
-            "The paper's figure": rows["paper_weak"].map(lambda x: "" if pd.isna(x) else f"{100 * x:.1f}"),
-            "High found (chance 75)": (100 * rows["high"]).map("{:.1f}".format),
-            "AUC (chance 0.5)": rows["auc"].map("{:.2f}".format),
+            "Weak found (chance 25)": optional(100 * rows["weak"], ".1f"),
+            "The paper's figure": optional(100 * rows["paper_weak"], ".1f"),
+            "High found (chance 75)": optional(100 * rows["high"], ".1f"),
+            "AUC (chance 0.5)": optional(rows["auc"], ".2f"),
         }
     )
 
@@ -53,19 +54,24 @@ def figure(by_cycle: pd.DataFrame) -> Figure:
             top.plot(own["cycle"], own["weak"], dashes, color=colour, label=label)
             top.fill_between(own["cycle"], own["weak_low"], own["weak_high"], color=colour, alpha=0.12, lw=0)
             bottom.plot(own["cycle"], own["classed_weak"], dashes, color=colour)
-        top.axhline(0.25, color=plots.GREY, linestyle=":", label="guessing (top row)")
         ends = 1, rows["cycle"].max()
+        top.plot(ends, [0.25] * 2, color=plots.GREY, linestyle=":", label="guessing (top row)")
         for ax in top, bottom:
             ax.plot(ends, PAPER_WEAK_FOUND[case], "k*", markersize=9, label="the paper's four percentages")
             ax.yaxis.set_major_formatter(PercentFormatter(1, 0))
             ax.grid(True)
-        for x, y, side in zip(ends, PAPER_WEAK_FOUND[case], (1, -1), strict=True):
-            where = {"xytext": (6 * side, 2), "ha": "left" if side > 0 else "right"}
+        # The labels stand outside the first and the last cycle, where no curve can touch them.
+        room = 0.2 * max(ends[1] - 1, 1)
+        top.set_xlim(1 - room, ends[1] + room)
+        for x, y, side in zip(ends, PAPER_WEAK_FOUND[case], (-1, 1), strict=True):
+            where = {"xytext": (6 * side, 0), "ha": "left" if side > 0 else "right", "va": "center"}
             top.annotate(f"{100 * y:g}%", (x, y), textcoords="offset points", size=8, **where)
         top.margins(y=0.12)
         top.set_title(title(case))
         bottom.set(xlabel="cycle (1 is the end of the random stage)", ylim=(-0.04, 1.04))
-        bottom.xaxis.set_major_locator(MaxNLocator(integer=True))
+        bottom.set_xticks(
+            [1, *(x for x in MaxNLocator(5, integer=True).tick_values(*ends) if 1 < x <= ends[1])]
+        )
     axes[0, 0].set_ylabel("found by the ranking\n(lowest quarter of W)")
     axes[1, 0].set_ylabel("found by the threshold\n(IDVCA's classes)")
     picture.suptitle("The proportion of the truly weak variables that is found", size=9.5)

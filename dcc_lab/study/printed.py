@@ -33,11 +33,17 @@ def _accuracies(runs: pd.DataFrame) -> Iterator[Row]:
     for stage, case in product(("random", "dynamic"), protocol.CASES):
         rows = stages[(stages["stage"] == stage) & (stages["case"] == case)]
         own, trials = rows.iloc[0], rows[rows["reading"].str.contains("change=trials")].iloc[0]
+        ours, remark = (
+            f"{own['classed_weak']:.1%}",
+            f"{trials['weak']:.1%} by ranking, under the trial comparison",
+        )
+        if np.isnan(own["classed_weak"]):
+            ours, remark = "none", "the budget ended before the variables were classified"
         yield (
             f"Weak variables found in the {stage} stage, {title(case)}",
             f"{own['paper_weak']:.1%}",
-            f"{own['classed_weak']:.1%}",
-            f"{trials['weak']:.1%} by ranking, under the trial comparison",
+            ours,
+            remark,
         )
 
 
@@ -61,7 +67,7 @@ def _costs(runs: pd.DataFrame) -> Iterator[Row]:
 def _places(runs: pd.DataFrame) -> Iterator[Row]:
     means = runs.groupby("method")["igd"].mean().fillna(np.inf)
     igd = np.array([[means[setting_label(a, *sizes)] for sizes in SIZES] for a in EXPONENTS])
-    places = 1 + (igd < igd[:, [SIZES.index((8, 10))]]).sum(axis=1)
+    places = (igd <= igd[:, [SIZES.index((8, 10))]]).sum(axis=1)  # a tie, as between empty fronts, is no lead
     remark = f"of 5 pairs in the paper, and {len(SIZES)} in ours"
     yield (
         "Rank of the group sizes (8, 10) at the exponents 1.2, 1.6 and 2; 1 is best",
@@ -69,7 +75,7 @@ def _places(runs: pd.DataFrame) -> Iterator[Row]:
         ", ".join(map(str, places)),
         remark,
     )
-    best, worst = (igd.argmin(axis=0) == 0).sum(), (igd.argmax(axis=0) == len(EXPONENTS) - 1).sum()
+    best, worst = (igd[0] < igd[1:]).all(axis=0).sum(), (igd[-1] > igd[:-1]).all(axis=0).sum()
     yield "Pairs of sizes for which the exponent 1.2 is best", "3 of 5", f"{best} of {len(SIZES)}", ""
     yield "Pairs of sizes for which the exponent 2 is worst", "5 of 5", f"{worst} of {len(SIZES)}", ""
 

@@ -31,7 +31,9 @@ def leaders(runs: pd.DataFrame, statistic: str = "mean") -> str:
     """Which method has the best mean or median HV and IGD on each instance, and which cannot be scored."""
     lines = []
     for case, rows in runs.groupby("case", sort=False):
-        found = [_leader(rows, measure, statistic) for measure in ("hv", "igd")]
+        hv, igd = (_leader(rows, measure, statistic) for measure in ("hv", "igd"))
+        best = {"HV and IGD": hv} if hv == igd else {"HV": hv, "IGD": igd}
+        found = [f"The lead in {statistic} {measure} goes to {who}." for measure, who in best.items() if who]
         for method, own in rows.groupby("method", sort=False):
             if (empty := own["front"] == "").all():
                 found.append(f"No run of {title(method)} found a robust schedule.")
@@ -39,7 +41,7 @@ def leaders(runs: pd.DataFrame, statistic: str = "mean") -> str:
                 found.append(f"No front of {title(method)} reaches the square in which HV is measured.")
             elif empty.any() and statistic == "mean":
                 found.append(f"The mean IGD of {title(method)} omits {empty.sum()} of its {len(own)} runs.")
-        lines.append(f"- **At {title(case)}:** {' '.join(filter(None, found))}")
+        lines.append(f"- **At {title(case)}:** {' '.join(found)}")
     return "\n".join(lines)
 
 
@@ -51,7 +53,7 @@ def _leader(rows: pd.DataFrame, measure: str, statistic: str) -> str:
     budgets, names = rows["budget"].nunique(), []
     for method, count in firsts[firsts > 0].sort_values(ascending=False, kind="stable").items():
         names.append(title(method) if budgets == 1 else f"{title(method)} at {count} of {budgets} budgets")
-    return f"The best {statistic} {measure.upper()} belongs to {_listed(names)}." if names else ""
+    return _listed(names) if names else ""
 
 
 def outcomes(claims: Sequence[Claim]) -> str:

@@ -81,7 +81,8 @@ def quartiles(values: pd.Series) -> np.ndarray:
     return np.where(found > far / 1e6, np.inf, found)
 
 
-def _optional(values: pd.Series, form: str) -> list[str]:
+def optional(values: pd.Series, form: str) -> list[str]:
+    """Numbers as text, with a blank for each that is missing."""
     return ["" if np.isnan(value) else format(value, form) for value in values]
 
 
@@ -95,9 +96,9 @@ def readable(table: pd.DataFrame) -> pd.DataFrame:
             "Mean (SD)": [
                 spread(row.mean, row.sd, DIGITS[row.measure]) + " *" * row.best for row in table.itertuples()
             ],
-            "p": _optional(table["p"], ".2g"),
-            "Corrected p": _optional(table["p_holm"], ".2g"),
-            "P(DCC/IDVCA wins)": _optional(table["superiority"], ".2f"),
+            "p": optional(table["p"], ".2g"),
+            "Corrected p": optional(table["p_holm"], ".2g"),
+            "P(DCC/IDVCA wins)": optional(table["superiority"], ".2f"),
             "Runs with no schedule": table["empty_fronts"],
         }
     )
@@ -172,7 +173,7 @@ def accuracy(runs: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
         protocol.PAPER_WEAK_FOUND[case][stages[method]] if method in stages else np.nan
         for case, method in zip(table["case"], table["method"], strict=True)
     ]
-    shown["The paper's figure for weak variables"] = _optional(100 * table["paper_weak"], ".1f")
+    shown["The paper's figure for weak variables"] = optional(100 * table["paper_weak"], ".1f")
     labels = table["method"].map(title)
     for method in set(table["method"]):  # where both of CNSDE/DVC's statistics are shown, each is named
         if method.startswith("cnsde-dvc, by"):
@@ -245,7 +246,7 @@ def factors(runs: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     shown = {
         "Parameter": ["exponent a", "group sizes (ON, EN)"],
         "Variation in rank that it explains": table["share_explained"].map("{:.1%}".format),
-        "Corrected p": _optional(table["p_holm"], ".2g"),
+        "Corrected p": optional(table["p_holm"], ".2g"),
         "Significant": np.where(table["p_holm"] < stats.ALPHA, "yes", "no"),
     }
     return table, pd.DataFrame(shown)

@@ -18,7 +18,7 @@ from dcc_lab.study import claims, experiments, figures, remarks, tables
 
 plt.switch_backend("agg")
 NOTEBOOKS = {path.name[:2]: nbformat.read(path, 4).cells for path in sorted(cells.NOTEBOOKS.glob("[0-9]*"))}
-NOTEBOOKS = {number: own for number, own in NOTEBOOKS.items() if number in ("02", "04")}
+NOTEBOOKS = {number: own for number, own in NOTEBOOKS.items() if number not in ("09", "10", "11", "14", "15")}
 PARAMETERS = {"runs": 8, "seed": 1, "budget_scale": 1.0, "reading": "context=best", "cases": "orders40"}
 
 
@@ -76,7 +76,7 @@ def with_fronts(name, fronts):
 @pytest.mark.parametrize(
     ("fronts", "leaders", "outcome"),
     [
-        ({}, "best mean HV belongs to DCC/IDVCA.", "DCC/IDVCA beats CNSDE/DVC."),
+        ({}, "lead in mean HV and IGD goes to DCC/IDVCA.", "DCC/IDVCA beats CNSDE/DVC."),
         ({"dcc-idvca": ""}, "No run of DCC/IDVCA found", "DCC/IDVCA loses to CNSDE/DVC."),
         ({"dcc-idvca": "9000/70000"}, "No front of DCC/IDVCA reaches", "DCC/IDVCA loses to CNSDE/DVC."),
         ({"dcc-idvca": "", "cnsde-dvc": ""}, "orders:** No run of", "not shown to differ from CNSDE/DVC."),

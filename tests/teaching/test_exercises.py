@@ -261,3 +261,16 @@ def test_the_notebook_runs_with_its_solutions_and_puts_them_to_use():
     said = play([pasted(number) for number in EXERCISES])
     assert re.findall(r"Exercise (\d+): right", said) == [str(n) for n in EXERCISES]
     assert "are verified robust" in said and said.count("rank-sum p") == 2
+
+
+def test_any_exercise_can_be_the_first_to_run():
+    """Each starts in a fresh kernel, is answered with its solution, and goes on to its experiment."""
+    sources = [re.sub(r"\d+_000", "1_200", source) for source in cells.code_cells(NOTEBOOK).values()][2:-1]
+    for source in sources:
+        if "raise NotImplementedError" in source:
+            number, names = int(re.search(r"check\((\d+)", source)[1]), {}
+            assert "not answered yet" in cells.run_cell(source, names)
+            exec(pasted(number), names)
+            assert ": right" in cells.run_cell(source.splitlines()[-1], names)
+        else:
+            assert cells.run_cell(source, names if "if check(" in source else {})
