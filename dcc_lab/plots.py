@@ -8,7 +8,6 @@ import matplotlib as mpl
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
@@ -21,7 +20,7 @@ __all__ = ["front", "gantt", "use_style"]
 WIDTH = 7.2  # inches: a journal's two columns
 FILLS = ("#77AADD", "#EE8866", "#EEDD88", "#44BB99", "#FFAABB", "#99DDFF", "#BBCC33", "#DDDDDD")
 HIGH, WEAK = "#B58FC2", "#C7E4BC"
-GREY = "#666666"
+GREY, PALE = "#666666", "#BBBBBB"
 
 
 def use_style() -> None:
@@ -161,12 +160,9 @@ def gantt(instance: Instance, schedule: Schedule, ax: Axes | None = None) -> Axe
     ax.set_xticks(np.subtract(days, 0.5), [f"{day:.0f}" for day in days])
     ax.set_yticks(range(rows), _literal(instance.lines))
     ax.set(xlabel="day", xlim=(0, np.ceil(end)), ylim=(rows - 0.5, -0.5))
-    keys: list[Patch | Line2D] = [Patch(fill=False, hatch="//////", linewidth=0)]
-    names = ["past due"]
-    if len(instance.products) <= len(FILLS):
-        keys, names = (
-            [*(Patch(color=c) for c in FILLS[: len(instance.products)]), *keys],
-            [*_literal(instance.products), *names],
-        )
+    named = instance.products if len(instance.products) <= len(FILLS) else ()  # or two would share a colour
+    keys = [Patch(color=fill) for fill in FILLS[: len(named)]]
+    keys.append(Patch(fill=False, hatch="//////", linewidth=0))
+    names = [*_literal(named), "past due"]
     ax.legend(keys, names, loc="lower left", bbox_to_anchor=(0, 1), ncols=5, borderaxespad=0.2)
     return ax

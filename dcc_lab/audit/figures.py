@@ -51,7 +51,7 @@ def holding(table: pd.DataFrame, runs: pd.DataFrame | None = None) -> Figure:
         ax.grid(True)
     axes[0].set_ylabel(VERIFIED)
     axes[0].yaxis.set_major_formatter(PercentFormatter(1))
-    figure.suptitle("Quality against robustness. " + BARS * (runs is not None))
+    figure.suptitle(f"Quality against robustness. {'' if runs is None else BARS}")
     shared_legend(figure, axes[0])
     return figure
 
@@ -74,10 +74,7 @@ def sample_sizes(table: pd.DataFrame, runs: pd.DataFrame | None = None) -> Figur
     figure, axes = plt.subplots(1, 2, figsize=(plots.WIDTH, 3.9))
     panels = {
         "share": (VERIFIED, summaries.verified),
-        "hv_holding": (
-            "mean HV of the verified schedules",
-            lambda own: stats.mean_interval(own["hv_holding"]),
-        ),
+        "hv_holding": ("mean HV of the verified schedules", lambda own: stats.mean_interval(own.hv_holding)),
     }
     samples, methods = table["samples"].unique(), table.groupby("method", sort=False)
     for ax, (column, (label, interval)) in zip(axes, panels.items(), strict=True):
@@ -93,7 +90,7 @@ def sample_sizes(table: pd.DataFrame, runs: pd.DataFrame | None = None) -> Figur
         ax.grid(True, axis="y")
     axes[0].set_ylim(0, 1.03)
     axes[0].yaxis.set_major_formatter(PercentFormatter(1))
-    figure.suptitle("More scenarios at the same budget. " + BARS * (runs is not None))
+    figure.suptitle(f"More scenarios at the same budget. {'' if runs is None else BARS}")
     shared_legend(figure, axes[0], columns=4)
     return figure
 

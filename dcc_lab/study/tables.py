@@ -94,7 +94,8 @@ def readable(table: pd.DataFrame) -> pd.DataFrame:
             "Measure": table["measure"].str.upper(),
             "Method": table["method"].map(title),
             "Mean (SD)": [
-                spread(row.mean, row.sd, DIGITS[row.measure]) + " *" * row.best for row in table.itertuples()
+                spread(row.mean, row.sd, DIGITS[row.measure]) + (" *" if row.best else "")
+                for row in table.itertuples()
             ],
             "p": optional(table["p"], ".2g"),
             "Corrected p": optional(table["p_holm"], ".2g"),

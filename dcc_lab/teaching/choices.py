@@ -2,7 +2,7 @@
 
 from types import MappingProxyType
 
-from dcc_lab.readings import FORKS, spelt
+from dcc_lab.readings import FORKS, clause, spelt
 
 __all__: list[str] = []
 
@@ -79,22 +79,16 @@ BACKGROUND = MappingProxyType(
 )
 
 
-def option(name: str, choice: object) -> str:
-    """An option as a clause that can follow "when"."""
-    return FORKS[name].words[FORKS[name].choices.index(choice)]
-
-
 def label(name: str, choice: object) -> str:
     """An option as a line of a menu."""
-    words = option(name, choice)
+    words = clause(f"{name}={spelt(choice)}")
     return words if words.startswith("eta") else words[0].upper() + words[1:]
 
 
 def explained(name: str, choice: object) -> str:
     """A paragraph of Markdown on an open choice, its default and another of its options."""
-    fork = FORKS[name]
+    fork, option = FORKS[name], f"{name}={spelt(choice)}"
     return (
         f"**The open choice is {fork.question}.** {BACKGROUND.get(name, '')} "
-        f"By default, {fork.words[0]}. With your option, {option(name, choice)} "
-        f"(`{name}={spelt(choice)}` in the code)."
+        f"By default, {fork.words[0]}. With your option, {clause(option)} (`{option}` in the code)."
     )

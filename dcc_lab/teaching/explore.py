@@ -59,10 +59,10 @@ def _menu(name: str, options: dict[str, Any], first: Any) -> Any:
     return widgets.Dropdown(description=name, options=options, value=first, layout=layout)
 
 
-def _options(heading: str, name: str) -> Any:
+def _options(name: str) -> Any:
     """A menu of one open choice's options, starting at the default."""
     options = FORKS[name].choices
-    return _menu(heading, {choices.label(name, choice): choice for choice in options}, options[0])
+    return _menu(name, {choices.label(name, choice): choice for choice in options}, options[0])
 
 
 def _gamma() -> Any:
@@ -86,13 +86,8 @@ def cycles(book: Instance, seed: int) -> None:
     >>> from dcc_lab import generate_book
     >>> cycles(generate_book(40, seed=40), seed=1)  # doctest: +SKIP
     """
-    _live(
-        CycleView(book, seed),
-        change=_options("change", "change"),
-        pairing=_options("pairing", "pairing"),
-        threshold=_options("threshold", "threshold"),
-        cycle=_slider("cycle", range(1, CYCLES + 1), 6),
-    )
+    menus = {name: _options(name) for name in ("change", "pairing", "threshold")}
+    _live(CycleView(book, seed), **menus, cycle=_slider("cycle", range(1, CYCLES + 1), 6))
 
 
 def plans(book: Instance, seed: int) -> None:
@@ -134,10 +129,8 @@ def noise(book: Instance, seed: int) -> None:
     >>> from dcc_lab import generate_book
     >>> noise(generate_book(40, seed=40), seed=1)  # doctest: +SKIP
     """
-    eta, samples = (
-        _slider("eta", [0.5, 1, 2, 3, 5, 7, 10, 20, 50], 5),
-        _slider("H", [2, 3, 5, 10, 20, 50], 10),
-    )
+    eta = _slider("eta", [0.5, 1, 2, 3, 5, 7, 10, 20, 50], 5)
+    samples = _slider("H", [2, 3, 5, 10, 20, 50], 10)
     _live(NoiseView(book, seed), gamma=_gamma(), eta=eta, samples=samples)
 
 

@@ -18,8 +18,7 @@ __all__ = ["overview_figure"]
 
 WIDTH, HEIGHT = 7.2, 5.7  # inches, which are also the coordinates of the page
 GAMMA, SCENARIOS = 0.3, 1000
-INK, PALE, PAPER = "#222222", "#BBBBBB", "#F5F5F5"
-COLOURS = ("#77AADD", "#EE8866", "#EEDD88", "#44BB99", "#FFAABB")  # one for each order
+INK, PAPER = "#222222", "#F5F5F5"
 HIGH_INK, WEAK_INK = "#6A3D7A", "#3B7030"
 SCHEDULE = ((Lot(0, 560), Lot(3, 640)), (Lot(1, 800), Lot(4, 520)), (Lot(2, 690), Lot(4, 400)))
 SCORES = (1.2, 2.0, 2.8, 3.5, 6.0, 6.6, 7.0, 7.6, 8.5, 9.0, 9.5, 10.5)  # a made-up W, already ranked
@@ -69,16 +68,15 @@ def overview_figure(seed: int = 1) -> tuple[Figure, pd.DataFrame]:
     numbers = numbers.assign(earliest=finish.min(axis=0), latest=finish.max(axis=0))
 
     figure = plt.figure(figsize=(WIDTH, HEIGHT), layout="none")
-    page = _panel(figure, 0, 0, WIDTH, HEIGHT)
-    page.set(xlim=(0, WIDTH), ylim=(0, HEIGHT))
+    page = figure.add_axes((0, 0, 1, 1), xlim=(0, WIDTH), ylim=(0, HEIGHT))
     page.set_axis_off()
-    _draw_problem(figure, page, book, simulation.lot_span, numbers, seed)
-    _draw_method(figure, page)
+    _draw_problem(page, book, simulation.lot_span, numbers, seed)
+    _draw_method(page)
     return figure, numbers
 
 
-def _panel(figure: Figure, left: float, bottom: float, width: float, height: float) -> Axes:
-    ax = figure.add_axes((left / WIDTH, bottom / HEIGHT, width / WIDTH, height / HEIGHT), facecolor="none")
+def _panel(page: Axes, left: float, bottom: float, width: float, height: float) -> Axes:
+    ax = page.figure.add_axes((left / WIDTH, bottom / HEIGHT, width / WIDTH, height / HEIGHT), fc="none")
     ax.spines[["top", "right"]].set_visible(False)
     ax.tick_params(labelsize=9, length=2, pad=2)
     return ax
@@ -97,9 +95,7 @@ def _heading(page: Axes, y: float, name: str, text: str) -> None:
 # ---- The problem
 
 
-def _draw_problem(
-    figure: Figure, page: Axes, book: Instance, spans: Floats, numbers: pd.DataFrame, seed: int
-) -> None:
+def _draw_problem(page: Axes, book: Instance, spans: Floats, numbers: pd.DataFrame, seed: int) -> None:
     _heading(
         page, 5.48, "The problem", "Find schedules that are punctual (few days early, few days late) and"
     )
@@ -110,19 +106,19 @@ def _draw_problem(
         (6.03, "Orders finish early or late,\nand not always as planned."),
     ):
         _write(page, x, 4.95, text)
-    _draw_schedule(_panel(figure, 0.52, 3.55, 1.9, 1.15), book, spans)
-    _draw_output(_panel(figure, 3.05, 3.55, 1.5, 1.15), int(np.ceil(spans.max())), seed)
-    _draw_finishing(_panel(figure, 4.98, 3.55, 2.1, 1.15), numbers)
+    _draw_schedule(_panel(page, 0.52, 3.55, 1.9, 1.15), book, spans)
+    _draw_output(_panel(page, 3.05, 3.55, 1.5, 1.15), int(np.ceil(spans.max())), seed)
+    _draw_finishing(_panel(page, 4.98, 3.55, 2.1, 1.15), numbers)
     page.plot(5.12, 3.2, "o", color=INK, markersize=4.5)
     _write(page, 5.2, 3.2, "planned", ha="left")
-    page.plot([5.93, 6.11], [3.2, 3.2], color=PALE, linewidth=8, solid_capstyle="round")
+    page.plot([5.93, 6.11], [3.2, 3.2], color=plots.PALE, linewidth=8, solid_capstyle="round")
     _write(page, 6.21, 3.2, "simulated", ha="left")
 
 
 def _draw_schedule(ax: Axes, book: Instance, spans: Floats) -> None:
     lots = [(line, lot.order) for line, own in enumerate(SCHEDULE) for lot in own]
     for (line, order), (start, stop) in zip(lots, spans, strict=True):
-        ax.barh(line, stop - start, 0.72, start, color=COLOURS[order], edgecolor="white")
+        ax.barh(line, stop - start, 0.72, start, color=plots.FILLS[order], edgecolor="white")
         _write(ax, (start + stop) / 2, line + 0.03, book.orders[order], weight="bold")
     ax.set_yticks(range(len(book.lines)), book.lines)
     ax.set_ylim(len(book.lines) - 0.45, -0.5)
@@ -139,7 +135,7 @@ def _label_days(ax: Axes, days: int) -> None:
 
 def _draw_output(ax: Axes, days: int, seed: int) -> None:
     factors = np.random.default_rng(seed).uniform(1 - GAMMA, 1 + GAMMA, days)
-    ax.bar(np.arange(days) + 0.5, factors, 0.75, color=PALE)
+    ax.bar(np.arange(days) + 0.5, factors, 0.75, color=plots.PALE)
     ax.axhline(1, color=INK, linestyle="--", linewidth=1)
     ax.set_yticks([1 - GAMMA, 1, 1 + GAMMA], [f"\N{MINUS SIGN}{GAMMA:.0%}", "plan", f"+{GAMMA:.0%}"])
     ax.set_ylim(0, 1.1 + GAMMA)
@@ -149,7 +145,7 @@ def _draw_output(ax: Axes, days: int, seed: int) -> None:
 def _draw_finishing(ax: Axes, numbers: pd.DataFrame) -> None:
     lateness = numbers[["earliest", "planned", "latest"]].sub(numbers["due"], axis=0).to_numpy()
     for row, (least, planned, most) in enumerate(lateness):
-        ax.plot([least, most], [row, row], color=COLOURS[row], linewidth=8, solid_capstyle="round")
+        ax.plot([least, most], [row, row], color=plots.FILLS[row], linewidth=8, solid_capstyle="round")
         ax.plot(planned, row, "o", color=INK, markersize=4.5, zorder=3)
     ax.axvline(0, color=INK, linewidth=1)
     ax.set_xticks([-3, 0, 3], ["3 days early", "due", "3 days late"])
@@ -164,28 +160,25 @@ def _draw_finishing(ax: Axes, numbers: pd.DataFrame) -> None:
 # ---- The method
 
 
-def _draw_method(figure: Figure, page: Axes) -> None:
-    page.plot([0.08, WIDTH - 0.08], [3.0, 3.0], color=PALE, linewidth=0.6)
+def _draw_method(page: Axes) -> None:
+    page.plot([0.08, WIDTH - 0.08], [3.0, 3.0], color=plots.PALE, linewidth=0.6)
     _heading(
         page, 2.72, "The method", "DCC/IDVCA writes a schedule as a list of numbers, its decision variables,"
     )
     _heading(page, 2.52, "", "and improves a set of such schedules by going round this loop.")
     lefts = np.linspace(0.08, WIDTH - 0.08 - BOX_WIDTH, 3)
-    ranks = _box(
-        figure, page, lefts[0], "ECR ranks", "the variables by W, a score\nfor their effect on robustness."
-    )
-    classes = _box(
-        figure, page, lefts[1], "IDVCA classifies", "them as highly or weakly\nrelated to robustness."
-    )
-    groups = _box(
-        figure, page, lefts[2], "DCC optimises", "them one group at a time,\neach class for its own goal."
-    )
+    parts = {
+        "ECR ranks": "the variables by W, a score\nfor their effect on robustness.",
+        "IDVCA classifies": "them as highly or weakly\nrelated to robustness.",
+        "DCC optimises": "them one group at a time,\neach class for its own goal.",
+    }
+    ranks, classes, groups = (_box(page, lefts[k], *part) for k, part in enumerate(parts.items()))
 
     scores = np.array(SCORES)
     high, _ = dcc.idvca(scores, np.ones(len(scores), np.int64), THRESHOLD)
     places, colours = np.arange(len(scores)), np.where(high, plots.HIGH, plots.WEAK)
     inks = np.where(high, HIGH_INK, WEAK_INK)
-    ranks.bar(places, scores, 0.75, color=PALE)
+    ranks.bar(places, scores, 0.75, color=plots.PALE)
     _write(ranks, places.mean(), -2, "one bar for each variable")
 
     classes.bar(places, scores, 0.75, color=colours, edgecolor=inks, linewidth=0.5)
@@ -212,13 +205,13 @@ def _draw_method(figure: Figure, page: Axes) -> None:
     _write(page, WIDTH / 2, back, text, bbox={"facecolor": "white", "edgecolor": "none", "pad": 4})
 
 
-def _box(figure: Figure, page: Axes, left: float, name: str, text: str) -> Axes:
+def _box(page: Axes, left: float, name: str, text: str) -> Axes:
     """One part of the loop. Returns the axes for its sketch."""
     corner, height, shape = (left, BOX_BOTTOM), BOX_TOP - BOX_BOTTOM, "round,pad=0,rounding_size=0.08"
-    page.add_patch(FancyBboxPatch(corner, BOX_WIDTH, height, shape, facecolor=PAPER, edgecolor=PALE))
+    page.add_patch(FancyBboxPatch(corner, BOX_WIDTH, height, shape, facecolor=PAPER, edgecolor=plots.PALE))
     _write(page, left + BOX_WIDTH / 2, BOX_TOP - 0.17, name, size=10.5, weight="bold")
     _write(page, left + BOX_WIDTH / 2, BOX_TOP - 0.45, text)
-    ax = _panel(figure, left + 0.12, BOX_BOTTOM + 0.3, BOX_WIDTH - 0.24, 0.82)
+    ax = _panel(page, left + 0.12, BOX_BOTTOM + 0.3, BOX_WIDTH - 0.24, 0.82)
     ax.set(xticks=[], yticks=[], ylim=(0, max(SCORES) + 1))
     ax.spines["left"].set_visible(False)
     return ax

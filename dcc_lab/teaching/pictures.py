@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import permutations, product
+from typing import Any
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -9,9 +10,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap, LogNorm
 from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
 from matplotlib.patches import Patch
 
-from dcc_core import Floats, Instance, OrderScheduling, Result, Simulation, dcc_groups
+from dcc_core import Cycle, Floats, Instance, OrderScheduling, Result, Simulation, dcc_groups
 from dcc_lab import plots
 
 __all__ = [
@@ -130,13 +132,8 @@ def encoding_figure(problem: OrderScheduling, genes: Floats) -> tuple[Figure, pd
         top.text(x, 2.55, f"{kind} variables", ha="center", va="center", weight="bold")
         top.text(x, 1.9, meaning, ha="center", va="center")
     top.vlines([2 * n, 3 * n], -1.4, 2.9, color="black", linewidth=0.8)
-    top.set(
-        xlim=(0, 4 * n),
-        ylim=(-1.6, 3),
-        xticks=[],
-        yticks=[1, 0, -1],
-        yticklabels=["order", "value", "meaning"],
-    )
+    top.set(xlim=(0, 4 * n), ylim=(-1.6, 3), xticks=[])
+    top.set_yticks([1, 0, -1], ["order", "value", "meaning"])
     top.spines[:].set_visible(False)
     top.tick_params(length=0)
     _class_legend(figure, "the paper's labels: ")
@@ -200,7 +197,7 @@ def cycle_figure(
 
     order = np.concatenate([*weak_groups, *high_groups])
     grouped.bar(genes, contribution[order], color=colours[order])
-    updated.bar(genes, numbers["W_after"].to_numpy()[order], color="#BBBBBB")
+    updated.bar(genes, numbers["W_after"].to_numpy()[order], color=plots.PALE)
     for step, group in enumerate(steps, 1):
         numbers.loc[group, "step"] = step
         places = np.flatnonzero(np.isin(order, group))
@@ -248,7 +245,7 @@ def draw_noise(simulation: Simulation, axes: Sequence[Axes]) -> None:
     """Draw the histograms of `noise_figure` on a pair of axes."""
     for ax, totals, name in zip(axes, simulation.objectives.T, ("earliness", "tardiness"), strict=True):
         values, counts = np.unique(totals[1:], return_counts=True)
-        ax.bar(values, counts / counts.sum(), color="#BBBBBB")
+        ax.bar(values, counts / counts.sum(), color=plots.PALE)
         ax.axvline(totals[0], color="black", label="nominal, f")
         ax.axvline(totals[1:].mean(), color="black", linestyle="--", label="mean, f_eff")
         ax.set(xlabel=f"total {name} (days)")
@@ -279,24 +276,36 @@ def contribution_map(result: Result) -> Figure:
     """
     if not result.history:
         raise ValueError("the run classified no variables: DCC/IDVCA needs a budget beyond its random stage")
-    contribution = np.array([cycle.contribution for cycle in result.history])
-    cycles, n = len(contribution), contribution.shape[1] // 4
-    extent = (-0.5, 4 * n - 0.5, cycles + 0.5, 0.5)
+    contribution = np.maximum([cycle.contribution for cycle in result.history], 0.1)
     figure, axes = plt.subplots(2, figsize=(plots.WIDTH, 5.2), sharex=True)
-    style = {"aspect": "auto", "extent": extent, "interpolation": "nearest"}
-    image = axes[0].imshow(np.maximum(contribution, 0.1), norm=LogNorm(), cmap="cividis", **style)
+    image = _draw_cycles(axes[0], contribution, norm=LogNorm(), cmap="cividis")
     figure.colorbar(image, ax=axes[0], label="W (days)")
-    classes = ListedColormap([plots.WEAK, plots.HIGH])
-    image = axes[1].imshow([cycle.high for cycle in result.history], cmap=classes, vmin=0, vmax=1, **style)
+    image = draw_classes(axes[1], result.history)
     figure.colorbar(image, ax=axes[1], ticks=[0.25, 0.75]).set_ticklabels(["weak", "high"])
     for ax in axes:
-        _mark_parts(ax, n)
-    axes[1].set_xticks([n, 2.5 * n, 3.5 * n], [f"{kind} variables" for kind in KINDS])
+        mark_kinds(ax, contribution.shape[1])
+    axes[1].set_xlabel("kind of variable")
     return figure
 
 
-def _mark_parts(ax: Axes, n: int) -> None:
-    for edge in 2 * n, 3 * n:
-        ax.axvline(edge - 0.5, color="black", linewidth=1)
+def _draw_cycles(ax: Axes, values: Floats, **style: Any) -> AxesImage:
+    """A row for each cycle, and a column for each variable."""
+    extent = (-0.5, values.shape[1] - 0.5, len(values) + 0.5, 0.5)
     ax.set_ylabel("cycle")
     ax.locator_params(axis="y", integer=True)
+    return ax.imshow(values, aspect="auto", extent=extent, interpolation="nearest", **style)
+
+
+def draw_classes(ax: Axes, cycles: Sequence[Cycle]) -> AxesImage:
+    colours = ListedColormap([plots.WEAK, plots.HIGH])
+    return _draw_cycles(ax, np.array([cycle.high for cycle in cycles]), cmap=colours, vmin=0, vmax=1)
+
+
+def mark_kinds(ax: Axes, dimension: int) -> None:
+    """Divide the x axis into the line, split and sequence variables."""
+    n = dimension // 4
+    for edge in 2 * n, 3 * n:
+        ax.axvline(edge - 0.5, color="black", linewidth=0.6)
+    ax.set_xticks([n, 2.5 * n, 3.5 * n], KINDS)
+    ax.tick_params(axis="x", length=0)
+    ax.set_xlim(-0.5, dimension - 0.5)

@@ -14,7 +14,7 @@ from dcc_core import Floats
 from dcc_lab import indicators, plots, stats
 from dcc_lab.engine.outputs import markdown
 from dcc_lab.names import title
-from dcc_lab.readings import FORKS, Reading, spelt
+from dcc_lab.readings import FORKS, Reading, clause, spelt
 from dcc_lab.study.wording import in_words
 from dcc_lab.teaching import choices
 from dcc_lab.teaching.views import Picture
@@ -66,7 +66,7 @@ class ForkView:
         figure = Figure(figsize=(plots.WIDTH, 3.1))
         left, right = figure.subplots(1, 2, sharex=True)
         _draw_ranking(left, before, f"Default: {fork.words[0]}")
-        _draw_ranking(right, after, f"Your option: {choices.option(name, choice)}")
+        _draw_ranking(right, after, f"Your option: {clause(reading.text)}")
         figure.supxlabel(f"HV of {RUNS} short runs (marks), and their mean (bar); higher is better", size=9)
 
         tests = {
@@ -103,12 +103,8 @@ class ForkView:
         return f"{said}\n\n{markdown(pd.DataFrame(columns))}" if len(changed) else said
 
 
-def _ranking(values: dict[str, Floats]) -> list[str]:
-    return sorted(values, key=lambda algorithm: -values[algorithm].mean())
-
-
 def _draw_ranking(ax: Axes, values: dict[str, Floats], heading: str) -> None:
-    ranking = _ranking(values)
+    ranking = sorted(values, key=lambda algorithm: -values[algorithm].mean())
     for place, algorithm in enumerate(ranking):
         runs = values[algorithm]
         ax.plot(runs, place + np.linspace(-0.15, 0.15, len(runs)), linestyle="", **plots.look(algorithm))

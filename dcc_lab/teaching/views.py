@@ -5,22 +5,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 import dcc_core as dcc
 from dcc_core import Bools, Cycle, Floats, Instance, Ints, OrderScheduling, Population
 from dcc_lab import plots, stats
+from dcc_lab.holding import FRESH_SCENARIOS as FRESH
 from dcc_lab.teaching.basics import draw_population
-from dcc_lab.teaching.pictures import KINDS, draw_noise
+from dcc_lab.teaching.exercises import solutions
+from dcc_lab.teaching.pictures import draw_classes, draw_noise, mark_kinds
 
 __all__ = ["CYCLES", "CycleView", "NoiseView", "Picture", "PlanView"]
 
 CYCLES = 20
 EVALUATIONS = 300_000  # the paper's budget at 40 orders
-FRESH = 2000  # scenarios that the search never saw
-PALE = "#BBBBBB"
 
 
 class Picture(NamedTuple):
@@ -37,8 +36,10 @@ def _final_population(problem: OrderScheduling, seed: int) -> Population:
     return run.population
 
 
-def _deviation(simulation: dcc.Simulation) -> float:
-    return float(np.abs(simulation.objectives[1:].mean(axis=0) - simulation.objectives[0]).sum())
+def _fresh(book: Instance, schedule: dcc.Schedule, gamma: float, seed: int) -> tuple[dcc.Simulation, float]:
+    """A schedule in the scenarios that verify it, and its deviation there."""
+    simulation = dcc.simulate(book, schedule, scenarios=FRESH, gamma=gamma, seed=seed + 1)
+    return simulation, solutions.deviation(simulation.objectives)
 
 
 # ---- A run, cycle by cycle
@@ -100,8 +101,11 @@ class CycleView:
         top = max(stage.cycle.contribution.max() for stage in stages)  # one scale for all cycles
         self._draw_contribution(axes["w"], now, self._thresholds(now, settings), top)
         self._draw_groups(axes["g"], high_groups, weak_groups)
-        self._draw_classes(axes["c"], stages[:cycle])
+        draw_classes(axes["c"], [stage.cycle for stage in stages[:cycle]])
+        axes["c"].set(ylim=(CYCLES + 0.5, 0.5), title="The classes so far")
         self._draw_population(axes["f"], population, stages)
+        for name in "wgc":
+            mark_kinds(axes[name], self.problem.dimension)
         keys = [Patch(color=plots.HIGH), Patch(color=plots.WEAK), axes["w"].lines[0]]
         figure.legend(keys, ["high", "weak", "threshold"], loc="outside upper center", ncols=3)
 
@@ -109,13 +113,15 @@ class CycleView:
         auc = stats.chance_to_win(now.contribution[~split], now.contribution[split])
         found = (~now.high[split]).mean(), now.high[~split].mean()
         changed = (now.high != stages[cycle - 2].cycle.high).mean()
+        since = (
+            f" Since the last cycle, {changed:.0%} of the variables have changed class." if cycle > 1 else ""
+        )
         lines = (
             f"**Cycle {cycle}** starts after {now.evaluations:,} evaluations. "
             f"Of the {population.size} members, {robust} are robust.\n",
             f"- ECR's ranking has an AUC of {auc:.2f}. Guessing gives 0.5.",
             f"- IDVCA classifies {found[0]:.0%} of the split variables as weak, and {found[1]:.0%} of the "
-            f"others as high. That is an accuracy of {np.mean(found):.2f}, and guessing gives 0.5."
-            + (f" Since the last cycle, {changed:.0%} of the variables have changed class." * (cycle > 1)),
+            f"others as high. That is an accuracy of {np.mean(found):.2f}, and guessing gives 0.5.{since}",
             f"- DCC forms {len(high_groups)} high and {len(weak_groups)} weak groups.",
         )
         return Picture(figure, "\n".join(lines))
@@ -128,14 +134,6 @@ class CycleView:
         rescaled = settings.threshold == "rescaled"
         return weights * (np.mean(now.contribution / weights) if rescaled else self.problem.eta)
 
-    def _mark_parts(self, ax: Axes) -> None:
-        n = len(self.problem.instance.orders)
-        for edge in 2 * n, 3 * n:
-            ax.axvline(edge - 0.5, color="black", linewidth=0.6)
-        ax.set_xticks([n, 2.5 * n, 3.5 * n], KINDS)
-        ax.tick_params(axis="x", length=0)
-        ax.set_xlim(-0.5, 4 * n - 0.5)
-
     def _draw_contribution(self, ax: Axes, now: Cycle, threshold: Floats, top: float) -> None:
         genes = np.arange(len(now.high))
         ax.plot(genes, threshold, "_", color="black", markersize=3, zorder=3)
@@ -145,7 +143,6 @@ class CycleView:
         ax.set(
             ylabel="W (days)", ylim=(0, 1.5 * max(top, threshold.max())), title="W and class of each variable"
         )
-        self._mark_parts(ax)
 
     def _draw_groups(self, ax: Axes, high_groups: list[Ints], weak_groups: list[Ints]) -> None:
         steps = [*high_groups, *weak_groups]
@@ -153,22 +150,9 @@ class CycleView:
         ax.axhspan(0.5, len(high_groups) + 0.5, color=plots.HIGH, linewidth=0)
         ax.axhspan(len(high_groups) + 0.5, len(steps) + 0.5, color=plots.WEAK, linewidth=0)
         ax.plot(genes, step + 1, "s", color="black", markersize=2)
-        ax.set(
-            ylim=(len(steps) + 0.5, 0.5),
-            ylabel="step",
-            title="The groups: one step optimises the variables in one row",
-        )
+        ax.set(ylim=(len(steps) + 0.5, 0.5), ylabel="step")
+        ax.set_title("The groups: one step optimises the variables in one row")
         ax.locator_params(axis="y", integer=True)
-        self._mark_parts(ax)
-
-    def _draw_classes(self, ax: Axes, stages: list[Stage]) -> None:
-        classes = np.array([stage.cycle.high for stage in stages])
-        extent = (-0.5, classes.shape[1] - 0.5, len(stages) + 0.5, 0.5)
-        colours = np.where(classes[..., None], to_rgb(plots.HIGH), to_rgb(plots.WEAK))
-        ax.imshow(colours, aspect="auto", extent=extent, interpolation="nearest")
-        ax.set(ylim=(CYCLES + 0.5, 0.5), ylabel="cycle", title="The classes so far")
-        ax.locator_params(axis="y", integer=True)
-        self._mark_parts(ax)
 
     def _draw_population(self, ax: Axes, population: Population, stages: list[Stage]) -> None:
         draw_population(ax, population)
@@ -209,7 +193,7 @@ class PlanView:
     def __call__(self, plan: int, gamma: float) -> Picture:
         problem, book, row = self.problem, self.problem.instance, plan - 1
         schedule = problem.decode(self.front.genes[row])
-        simulation = dcc.simulate(book, schedule, scenarios=FRESH, gamma=gamma, seed=self.seed + 1)
+        simulation, deviation = _fresh(book, schedule, gamma, self.seed)
 
         figure = Figure(figsize=(plots.WIDTH, 3.4 + 0.33 * len(book.lines)))
         rows = figure.add_gridspec(2, height_ratios=[1 + 0.33 * len(book.lines), 2.4])
@@ -221,7 +205,7 @@ class PlanView:
         draw_noise(simulation, totals)
         totals[1].legend(loc="lower left", bbox_to_anchor=(0, 1), borderaxespad=0.2)
 
-        (earliness, tardiness), deviation = simulation.objectives[0], _deviation(simulation)
+        earliness, tardiness = simulation.objectives[0]
         verdict = "is verified robust" if deviation <= problem.eta else "is not robust"
         remark = (
             f"**Schedule {plan}** of {self.front.size} has an earliness of {earliness:g} days and a "
@@ -234,12 +218,6 @@ class PlanView:
 
 
 # ---- gamma, eta and H
-
-
-class Outcome(NamedTuple):
-    population: Population
-    front: Population
-    fresh: Floats  # the deviation of each schedule of the front, on fresh scenarios
 
 
 class NoiseView:
@@ -265,28 +243,24 @@ class NoiseView:
         self.book, self.seed = book, seed
         self.outcome = cache(self._outcome)
 
-    def _outcome(self, gamma: float, eta: float, samples: int) -> Outcome:
+    def _outcome(self, gamma: float, eta: float, samples: int) -> tuple[Population, Population, Floats]:
+        """The last population, its front, and the deviations of that in fresh scenarios."""
         problem = OrderScheduling(self.book, gamma, samples, eta)
         population = _final_population(problem, self.seed)
         front = population.front()
-        fresh = [
-            _deviation(dcc.simulate(self.book, schedule, scenarios=FRESH, gamma=gamma, seed=self.seed + 1))
-            for schedule in map(problem.decode, front.genes)
-        ]
-        return Outcome(population, front, np.array(fresh))
+        fresh = [_fresh(self.book, problem.decode(row), gamma, self.seed)[1] for row in front.genes]
+        return population, front, np.array(fresh)
 
     def __call__(self, gamma: float, eta: float, samples: int) -> Picture:
         population, front, fresh = self.outcome(gamma, eta, samples)
         paper, holds = OrderScheduling(self.book), fresh <= eta
-        usual = self.outcome(paper.gamma, paper.eta, paper.samples).front
+        usual = self.outcome(paper.gamma, paper.eta, paper.samples)[1]
 
         figure = Figure(figsize=(plots.WIDTH, 3.6))
         fronts, deviations = figure.subplots(1, 2)
-        label = "the paper's setting"
-        plots.front(usual.objectives, ax=fronts, color=PALE, marker=".", label=label)
-        colour = (
-            plots.front(front.objectives, ax=fronts, marker="", label="your setting").lines[-1].get_color()
-        )
+        plots.front(usual.objectives, ax=fronts, color=plots.PALE, marker=".", label="the paper's setting")
+        plots.front(front.objectives, ax=fronts, marker="", label="your setting")
+        colour = plots.look("dcc-idvca")["color"]
         for ax, points in (fronts, front.objectives), (deviations, np.column_stack([front.deviation, fresh])):
             for chosen, fill, name in (holds, colour, "verified robust"), (~holds, "white", "not robust"):
                 style = {"color": colour, "markerfacecolor": fill, "clip_on": False, "in_layout": False}

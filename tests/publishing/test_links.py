@@ -44,4 +44,4 @@ def test_a_broken_link_is_found_and_a_sound_one_is_not(tmp_path, name, text, fau
     (tmp_path / "book.ipynb").write_text(notebook("## One Run"))
     (tmp_path / "code.py").write_text("a = 1\nb = 2\n")
     (tmp_path / name).write_text(text)
-    assert links.broken(tmp_path, [tmp_path / name]) == [f"{name}: {fault}"] * bool(fault)
+    assert links.broken(tmp_path, [tmp_path / name]) == ([f"{name}: {fault}"] if fault else [])
