@@ -10,8 +10,8 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter
 from dcc_lab import plots
 from dcc_lab.names import title
 from dcc_lab.readings import clause
+from dcc_lab.study.finding import formatted
 from dcc_lab.study.protocol import CASES, PAPER_WEAK_FOUND
-from dcc_lab.study.tables import optional
 
 __all__: list[str] = []
 
@@ -30,17 +30,17 @@ def readable(ours: pd.DataFrame, rival: pd.DataFrame) -> pd.DataFrame:
     rows = pd.concat(
         [ours.assign(score="ECR's W, " + ours["stage"] + " stage"), rival.assign(score="CNSDE/DVC")]
     )
-    rows = rows.sort_values("case", kind="stable")
-    return pd.DataFrame(
-        {
-            "Instance": rows["case"].map(title),
-            "Score": rows["score"],
-            "Interpretation": [f"{clause(text)} (`{text}`)" for text in rows["reading"]],
-            "Weak found (chance 25)": optional(100 * rows["weak"], ".1f"),
-            "The paper's figure": optional(100 * rows["paper_weak"], ".1f"),
-            "High found (chance 75)": optional(100 * rows["high"], ".1f"),
-            "AUC (chance 0.5)": optional(rows["auc"], ".2f"),
-        }
+    rows[["weak", "paper_weak", "high"]] *= 100
+    rows["reading"] = [f"{clause(text)} (`{text}`)" for text in rows["reading"]]
+    return formatted(
+        rows.sort_values("case", kind="stable"),
+        case=("Instance", "{}"),
+        score=("Score", "{}"),
+        reading=("Interpretation", "{}"),
+        weak=("Weak found (chance 25)", "{:.1f}"),
+        paper_weak=("The paper's figure", "{:.1f}"),
+        high=("High found (chance 75)", "{:.1f}"),
+        auc=("AUC (chance 0.5)", "{:.2f}"),
     )
 
 

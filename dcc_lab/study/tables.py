@@ -7,6 +7,7 @@ from dcc_lab import stats
 from dcc_lab.names import title
 from dcc_lab.study import protocol
 from dcc_lab.study.experiments import DYNAMIC_STAGE, EXPONENTS, RANDOM_STAGE, SIZES, setting_label
+from dcc_lab.study.finding import formatted
 
 __all__ = ["accuracy", "comparison", "cost", "factors", "readable", "sensitivity"]
 
@@ -81,27 +82,19 @@ def quartiles(values: pd.Series) -> np.ndarray:
     return np.where(found > far / 1e6, np.inf, found)
 
 
-def optional(values: pd.Series, form: str) -> list[str]:
-    """Numbers as text, with a blank for each that is missing."""
-    return ["" if np.isnan(value) else format(value, form) for value in values]
-
-
 def readable(table: pd.DataFrame) -> pd.DataFrame:
     """A `comparison` as it is printed. A star marks an entry that is significantly better than all others."""
-    return pd.DataFrame(
-        {
-            "Instance": table["case"].map(title),
-            "Measure": table["measure"].str.upper(),
-            "Method": table["method"].map(title),
-            "Mean (SD)": [
-                spread(row.mean, row.sd, DIGITS[row.measure]) + (" *" if row.best else "")
-                for row in table.itertuples()
-            ],
-            "p": optional(table["p"], ".2g"),
-            "Corrected p": optional(table["p_holm"], ".2g"),
-            "P(DCC/IDVCA wins)": optional(table["superiority"], ".2f"),
-            "Runs with no schedule": table["empty_fronts"],
-        }
+    entries = [spread(r.mean, r.sd, DIGITS[r.measure]) + (" *" if r.best else "") for r in table.itertuples()]
+    return formatted(
+        table.assign(measure=table["measure"].str.upper(), entry=entries),
+        case=("Instance", "{}"),
+        measure=("Measure", "{}"),
+        method=("Method", "{}"),
+        entry=("Mean (SD)", "{}"),
+        p=("p", "{:.2g}"),
+        p_holm=("Corrected p", "{:.2g}"),
+        superiority=("P(DCC/IDVCA wins)", "{:.2f}"),
+        empty_fronts=("Runs with no schedule", "{}"),
     )
 
 
@@ -174,7 +167,8 @@ def accuracy(runs: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
         protocol.PAPER_WEAK_FOUND[case][stages[method]] if method in stages else np.nan
         for case, method in zip(table["case"], table["method"], strict=True)
     ]
-    shown["The paper's figure for weak variables"] = optional(100 * table["paper_weak"], ".1f")
+    paper = table["paper_weak"].map(lambda x: "" if np.isnan(x) else f"{100 * x:.1f}")
+    shown["The paper's figure for weak variables"] = paper
     labels = table["method"].map(title)
     for method in set(table["method"]):  # where both of CNSDE/DVC's statistics are shown, each is named
         if method.startswith("cnsde-dvc, by"):
@@ -191,10 +185,8 @@ def cost(runs: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
         "classifications_made": "Classifications made",
     }
     table = runs.groupby(["case", "method"], sort=False)[list(columns)].mean().reset_index()
-    shown = {heading: table[column].map("{:,.0f}".format) for column, heading in columns.items()}
-    return table, pd.DataFrame(
-        {"Instance": table["case"].map(title), "Method": table["method"].map(title)} | shown
-    )
+    counts = {column: (heading, "{:,.0f}") for column, heading in columns.items()}
+    return table, formatted(table, case=("Instance", "{}"), method=("Method", "{}"), **counts)
 
 
 def sensitivity(runs: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -247,7 +239,7 @@ def factors(runs: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     shown = {
         "Parameter": ["exponent a", "group sizes (ON, EN)"],
         "Variation in rank that it explains": table["share_explained"].map("{:.1%}".format),
-        "Corrected p": optional(table["p_holm"], ".2g"),
+        "Corrected p": table["p_holm"].map("{:.2g}".format),
         "Significant": np.where(table["p_holm"] < stats.ALPHA, "yes", "no"),
     }
     return table, pd.DataFrame(shown)

@@ -116,7 +116,7 @@ def _draw_ranking(ax: Axes, values: dict[str, Floats], heading: str) -> None:
 
 def _outcomes(values: dict[str, Floats]) -> list[str]:
     """How DCC/IDVCA stands against each rival, by rank-sum tests with Holm's correction."""
-    ours, rivals = values["dcc-idvca"], [runs for name, runs in values.items() if name != "dcc-idvca"]
-    corrected = stats.holm([stats.rank_sum(ours, runs) for runs in rivals])
-    sides = ["better" if stats.chance_to_win(ours, runs) > 0.5 else "worse" for runs in rivals]
-    return np.where(corrected < stats.ALPHA, sides, "no difference found").tolist()
+    found = stats.compare(
+        [(values["dcc-idvca"], runs) for name, runs in values.items() if name != "dcc-idvca"]
+    )
+    return np.select([found.won, found.lost], ["better", "worse"], "no difference found").tolist()

@@ -12,6 +12,7 @@ import dcc_core as dcc
 from dcc_core import Bools, Cycle, Floats, Instance, Ints, OrderScheduling, Population
 from dcc_lab import plots, stats
 from dcc_lab.holding import FRESH_SCENARIOS as FRESH
+from dcc_lab.holding import retested
 from dcc_lab.teaching.basics import draw_population
 from dcc_lab.teaching.exercises import solutions
 from dcc_lab.teaching.pictures import draw_classes, draw_noise, mark_kinds
@@ -34,12 +35,6 @@ def _final_population(problem: OrderScheduling, seed: int) -> Population:
     while run.step():
         pass
     return run.population
-
-
-def _fresh(book: Instance, schedule: dcc.Schedule, gamma: float, seed: int) -> tuple[dcc.Simulation, float]:
-    """A schedule in the scenarios that verify it, and its deviation there."""
-    simulation = dcc.simulate(book, schedule, scenarios=FRESH, gamma=gamma, seed=seed + 1)
-    return simulation, solutions.deviation(simulation.objectives)
 
 
 # ---- A run, cycle by cycle
@@ -193,7 +188,7 @@ class PlanView:
     def __call__(self, plan: int, gamma: float) -> Picture:
         problem, book, row = self.problem, self.problem.instance, plan - 1
         schedule = problem.decode(self.front.genes[row])
-        simulation, deviation = _fresh(book, schedule, gamma, self.seed)
+        simulation = dcc.simulate(book, schedule, scenarios=FRESH, gamma=gamma, seed=self.seed + 1)
 
         figure = Figure(figsize=(plots.WIDTH, 3.4 + 0.33 * len(book.lines)))
         rows = figure.add_gridspec(2, height_ratios=[1 + 0.33 * len(book.lines), 2.4])
@@ -205,7 +200,10 @@ class PlanView:
         draw_noise(simulation, totals)
         totals[1].legend(loc="lower left", bbox_to_anchor=(0, 1), borderaxespad=0.2)
 
-        earliness, tardiness = simulation.objectives[0]
+        (earliness, tardiness), deviation = (
+            simulation.objectives[0],
+            solutions.deviation(simulation.objectives),
+        )
         verdict = "is verified robust" if deviation <= problem.eta else "is not robust"
         remark = (
             f"**Schedule {plan}** of {self.front.size} has an earliness of {earliness:g} days and a "
@@ -248,8 +246,8 @@ class NoiseView:
         problem = OrderScheduling(self.book, gamma, samples, eta)
         population = _final_population(problem, self.seed)
         front = population.front()
-        fresh = [_fresh(self.book, problem.decode(row), gamma, self.seed)[1] for row in front.genes]
-        return population, front, np.array(fresh)
+        totals = [retested(self.book, problem.decode(row), self.seed + 1, gamma=gamma) for row in front.genes]
+        return population, front, np.array([np.abs(f_eff - f).sum() for f, f_eff in totals])
 
     def __call__(self, gamma: float, eta: float, samples: int) -> Picture:
         population, front, fresh = self.outcome(gamma, eta, samples)

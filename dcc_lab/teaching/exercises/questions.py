@@ -6,6 +6,7 @@ or a value that was rounded, shows.
 """
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -154,15 +155,13 @@ def _deviation_cases() -> list[Case]:
 def _deviation_slips(totals: Floats) -> Slips:
     shifts = totals[1:] - totals[0]
     bias = shifts.mean(axis=0)
-    return {
-        "Row 0 is the nominal scenario: leave it out of the mean.": abs(
-            totals.mean(axis=0) - totals[0]
-        ).sum(),
-        "Use every scenario in `totals`: there need not be five.": abs(shifts[:5].mean(axis=0)).sum(),
-        "Divide by the number of scenarios in `totals`: there need not be five.": abs(
-            totals[1:].sum(axis=0) / 5 - totals[0]
-        ).sum(),
-        "f_eff is the mean of the scenarios, not their median.": abs(np.median(shifts, axis=0)).sum(),
+    means = {  # wrong values of f_eff
+        "Row 0 is the nominal scenario: leave it out of the mean.": totals.mean(axis=0),
+        "Use every scenario in `totals`: there need not be five.": totals[1:6].mean(axis=0),
+        "Divide by the number of scenarios in `totals`: there need not be five.": totals[1:].sum(axis=0) / 5,
+        "f_eff is the mean of the scenarios, not their median.": np.median(totals[1:], axis=0),
+    }
+    return {advice: abs(f_eff - totals[0]).sum() for advice, f_eff in means.items()} | {
         "Average the scenarios first, and only then take the distance.": abs(shifts).mean(axis=0).sum(),
         "The objectives cancel: take each one's absolute value before adding.": abs(bias.sum()),
         "The absolute values are missing, so the objectives cancel.": bias.sum(),
@@ -350,6 +349,7 @@ def _hypervolume_slips(front: Floats, bound: float) -> Slips:
 
     right, inside = indicators.hypervolume(front, bound), np.all(front < bound, axis=1)
     order = np.argsort(front[:, 0])
+    right_strips = strips(front[order][inside[order]])
     boxes = (bound - front).prod(axis=1) / bound**2
     return {
         "That is the area. Divide it by the area of the box.": right * bound**2,
@@ -360,9 +360,7 @@ def _hypervolume_slips(front: Floats, bound: float) -> Slips:
         "The points may come in any order: sort them by f1.": strips(front[inside]).sum(),
         "Sort the points by f1, and drop those outside the box.": strips(front).sum(),
         "Drop the points outside the box first.": strips(front[order]).sum(),
-        "The last point's strip is missing: it reaches to the box.": strips(front[order][inside[order]])[
-            :-1
-        ].sum(),
+        "The last point's strip is missing: it reaches to the box.": right_strips[:-1].sum(),
     }
 
 
@@ -404,14 +402,11 @@ def _fresh_cases() -> list[Case]:
 
 def _fresh_slips(problem: dcc.OrderScheduling, genes: Floats, scenarios: int, seed: int) -> Slips:
     right = _fresh(problem, genes, scenarios, seed)
+    without_gamma = partial(_simulated, problem, genes, scenarios=scenarios)
     return {
-        "Pass gamma=problem.gamma, or simulate takes 0.3.": _simulated(
-            problem, genes, scenarios=scenarios, seed=seed
-        ),
+        "Pass gamma=problem.gamma, or simulate takes 0.3.": without_gamma(seed=seed),
         "Pass the seed on to simulate.": _fresh(problem, genes, scenarios, 0),
-        "Pass both the seed and gamma=problem.gamma to simulate.": _simulated(
-            problem, genes, scenarios=scenarios
-        ),
+        "Pass both the seed and gamma=problem.gamma to simulate.": without_gamma(),
         "Use `scenarios`, not the problem's few samples.": _fresh(problem, genes, problem.samples, seed),
         "Use the number of scenarios that is passed in.": _fresh(problem, genes, 2000, seed),
         "Return the deviations themselves, not whether they meet eta.": np.less_equal(right, problem.eta),
@@ -459,18 +454,14 @@ def _runs_cases() -> list[Case]:
 def _runs_slips(
     problem: dcc.OrderScheduling, settings: dcc.Settings, evaluations: int, seeds: Sequence[int]
 ) -> Slips:
-    fronts, right = (measure(problem, settings, evaluations, seeds) for measure in (_fronts, _hypervolumes))
-    numbered = range(len(seeds))
+    fronts, n = _fronts(problem, settings, evaluations, seeds), len(problem.instance.orders)
+    right, fixed, wide = ([indicators.hypervolume(f, side) for f in fronts] for side in (15 * n, 600, 60 * n))
     return {
         "Pass the settings on to solve.": _hypervolumes(problem, dcc.Settings(), evaluations, seeds),
         "Every run has the same seed, so all are the same run.": right[:1] * len(seeds),
-        "Use the seeds that are passed in.": _hypervolumes(problem, settings, evaluations, numbered),
-        "The box depends on the number of orders: its side is 15 n.": [
-            indicators.hypervolume(f, 600) for f in fronts
-        ],
-        "n is the number of orders, not of variables.": [
-            indicators.hypervolume(front, 15 * problem.dimension) for front in fronts
-        ],
+        "Use the seeds that are passed in.": _hypervolumes(problem, settings, evaluations, range(len(seeds))),
+        "The box depends on the number of orders: its side is 15 n.": fixed,
+        "n is the number of orders, not of variables.": wide,
         "Keep the runs with an empty front: dropping them flatters the method.": [hv for hv in right if hv],
         "Return every run's HV: a test needs their spread, not only their mean.": np.mean(right),
     }
