@@ -3,8 +3,10 @@
 
 PYTHON ?= python3
 RUN_PYTHON := .venv/bin/python
-READY := .venv/installed
-DOCS_READY := .venv/installed-docs
+VENV := .venv/pyvenv.cfg
+INSTALL := $(RUN_PYTHON) -m pip install --quiet --no-compile
+# A target installs only the extra of pyproject.toml that it needs. The file $(HAS)name records that it has.
+HAS := .venv/installed-
 
 # These would put other packages before the pinned ones, or the pinned ones elsewhere.
 unexport PYTHONPATH PYTHONHOME PIP_USER PIP_TARGET PIP_PREFIX PIP_ROOT
@@ -19,53 +21,60 @@ PARAMETERS = $(foreach name,$(filter-out $(NOT_PARAMETERS),$(names)),'$(name)=$(
 
 # Any goal without a rule here is the driver's, which finds the studies and their targets by itself.
 OWN := setup test lint bench lab article docs
-DRIVEN := $(sort figures $(filter-out $(OWN) $(READY) $(DOCS_READY),$(MAKECMDGOALS)))
+DRIVEN := $(sort figures $(filter-out $(OWN) .venv/%,$(MAKECMDGOALS)))
 
 .PHONY: $(DRIVEN) $(OWN)
 .NOTPARALLEL:
+.DELETE_ON_ERROR:
 .DEFAULT_GOAL := figures
 
-$(DRIVEN): $(READY)
+$(DRIVEN): $(HAS)figures $(if $(call given,SCHEDULER),$(HAS)dask)
 	$(RUN_PYTHON) -m dcc_lab.driver $@ $(PARAMETERS)
 
-setup: $(READY)
+setup: .venv/installed
 
-test: $(READY)
+test: $(HAS)test
 	$(RUN_PYTHON) -m pytest -n auto
 
-lint: $(READY)
+lint: $(HAS)dev
 	$(RUN_PYTHON) -m ruff check .
 	$(RUN_PYTHON) -m ruff format --check .
 	$(RUN_PYTHON) -m mypy
 
-bench: $(READY)
+bench: $(HAS)figures
 	$(RUN_PYTHON) -m benchmarks.speed $(call given,PARTS)
 
-article: $(DOCS_READY)
+article: $(HAS)docs
 	$(RUN_PYTHON) -m docs.tools.article
 
-docs: $(DOCS_READY)
+docs: $(HAS)docs
 	$(RUN_PYTHON) -m docs.tools.site
 
 # JUPYTER_PATH puts this environment's kernel before any other that is called python3. The server's root is
 # the checkout, so that the notebooks' links to docs and source work. Its settings show Markdown rendered.
-lab: $(READY)
+lab: $(HAS)paper
 	JUPYTER_PATH="$$PWD/.venv/share/jupyter" $(RUN_PYTHON) -m jupyterlab . --allow-root \
 		--LabApp.default_url=/lab/tree/notebooks --LabApp.app_settings_dir="$$PWD/dcc_lab/teaching/lab" \
 		$(call given,OPTIONS)
 
 # An environment names its own folder and its Python, so one that was moved, copied or orphaned is made again.
-STALE := $(shell test -f $(READY) && ! { test -x $(RUN_PYTHON) && grep -qF " $$(pwd -P)/.venv" .venv/pyvenv.cfg; } && echo yes)
-.PHONY: $(if $(STALE),$(READY))
+STALE := $(shell test -f $(VENV) && ! { test -x $(RUN_PYTHON) && grep -qF " $$(pwd -P)/.venv" $(VENV); } && echo yes)
+.PHONY: $(if $(STALE),$(VENV))
 
-$(READY): requirements.txt pyproject.toml
+$(VENV):
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
 	$(if $(STALE),rm -rf .venv)
 	$(PYTHON) -m venv .venv
-	$(RUN_PYTHON) -m pip install --quiet --no-compile --requirement requirements.txt --editable .
+
+$(HAS)%: $(VENV) requirements.txt pyproject.toml
+	$(INSTALL) --constraint requirements.txt --editable ".[$*]"
 	touch $@
 
-# The tools for the article and the site are large, so only their own targets install them.
-$(DOCS_READY): docs/requirements.txt $(READY)
-	$(RUN_PYTHON) -m pip install --quiet --no-compile --requirement docs/requirements.txt
+# Everything but the tools for the article and the site, so that the other targets then work offline.
+.venv/installed: $(VENV) requirements.txt pyproject.toml
+	$(INSTALL) --requirement requirements.txt --editable .
+	touch $@ $(addprefix $(HAS),figures paper dask test dev)
+
+$(HAS)docs: docs/requirements.txt $(HAS)figures
+	$(INSTALL) --constraint requirements.txt --requirement docs/requirements.txt
 	touch $@

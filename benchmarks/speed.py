@@ -1,7 +1,7 @@
 """The figures of docs/speed.md, as Markdown: python -m benchmarks.speed [PART ...].
 
 Things that are compared take turns, so that a machine whose speed drifts treats them alike.
-Work within one process is measured in CPU time, and commands and pools of workers by the wall clock.
+Whole studies and pools of workers are measured by the wall clock, and all else in CPU time.
 """
 
 import argparse
@@ -156,10 +156,10 @@ def pymoo() -> Rows:
 
 
 def workers() -> Rows:
-    """The runner: 16 runs of DCC/IDVCA, workers already started"""
-    jobs = [Job("orders40", shipped(40), "dcc-idvca", BUDGET, run, 1) for run in range(16)]
+    """The runner: 64 runs of DCC/IDVCA, the start of the workers included"""
+    jobs = [Job("orders40", shipped(40), "dcc-idvca", BUDGET, run, 1) for run in range(64)]
     one, two = medians(
-        {str(n): partial(run_jobs, jobs, workers=n) for n in (1, 2)}, 3, time.perf_counter
+        {str(n): partial(run_jobs, jobs, workers=n) for n in (1, 2)}, 1, time.perf_counter
     ).values()
     return [{"1 worker": f"{one:.1f} s", "2 workers": f"{two:.1f} s", "ratio": f"{one / two:.2f}"}]
 
@@ -186,27 +186,27 @@ def sizes() -> Rows:
     ]
 
 
-def _python(*arguments: Any, **environment: Any) -> float:
+def _children() -> float:
+    return os.times().children_user + os.times().children_system
+
+
+def _python(*arguments: Any, clock: Clock = time.perf_counter, **environment: Any) -> float:
     env = os.environ | {name: str(value) for name, value in environment.items()}
     command = partial(subprocess.run, [sys.executable, *arguments], env=env, check=True, capture_output=True)
-    return seconds(command, time.perf_counter)
+    return seconds(command, clock)
 
 
 def start_up() -> Rows:
-    """Start-up: a command with a small budget, in a new process"""
+    """Start-up: the CPU time of a command with a small budget, in a new process, once"""
     book = Path(__file__).parents[1] / "data" / "orders40"
     rows = []
     for options in ["--help"], ["solve", "--algorithm", "dcc-idvca"], ["solve", "--algorithm", "anneal"]:
-        times = []
-        for _ in range(3):
-            with tempfile.TemporaryDirectory() as scratch:
-                rest = [book, "--evaluations", "60000", "--out", Path(scratch, "plan")] if options[1:] else []
-                times.append(
-                    [_python("-m", "dcc_lab", *options, *rest, NUMBA_CACHE_DIR=scratch) for _ in "cw"]
-                )
-        cold, warm = np.median(times, axis=0)
+        with tempfile.TemporaryDirectory() as scratch:
+            rest = [book, "--evaluations", "60000", "--out", Path(scratch, "plan")] if options[1:] else []
+            run = partial(_python, "-m", "dcc_lab", *options, *rest, clock=_children, NUMBA_CACHE_DIR=scratch)
+            cold, warm = run(), run()
         rows.append(
-            {"command": f"`dcc {' '.join(options)}`", "cold": f"{cold:.2f} s", "warm": f"{warm:.2f} s"}
+            {"command": f"`dcc {' '.join(options)}`", "cold": f"{cold:.1f} s", "warm": f"{warm:.1f} s"}
         )
     return rows
 
@@ -248,8 +248,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; by default the first five")
     chosen = parser.parse_args().parts or [part.__name__ for part in usual]
-    for name in set(chosen) - set(parts):
-        parser.error(f"unknown part {name!r}: choose from {', '.join(parts)}")
+    if unknown := set(chosen) - set(parts):
+        parser.error(f"unknown part {min(unknown)!r}: choose from {', '.join(parts)}")
     print(f"{processor()}, {os.cpu_count()} cores, Python {sys.version.split()[0]}. Times are medians.")
     for name in chosen:
         try:

@@ -2,6 +2,7 @@
 
 import ast
 import re
+import sys
 import tomllib
 from importlib.metadata import version
 from pathlib import Path
@@ -17,9 +18,16 @@ ROOT = Path(__file__).parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 
 
-def test_the_conda_environment_lists_what_pyproject_does():
+def required(*extras):
+    """What installing these extras asks for, with the extras that they include."""
+    for text in (text for extra in extras for text in PROJECT["optional-dependencies"][extra]):
+        found = Requirement(text)
+        yield from required(*found.extras) if found.name == PROJECT["name"] else [text]
+
+
+def test_the_conda_environment_has_what_the_notebooks_verify_and_the_tests_need():
     *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
-    wanted = [*PROJECT["dependencies"], *PROJECT["optional-dependencies"]["paper"]]
+    wanted = {*PROJECT["dependencies"], *required("paper", "test")}
     wanted = [text for text in wanted if not Requirement(text).marker]  # conda has its own builds
     assert sorted(conda + pip["pip"]) == sorted(
         [*wanted, "python" + PROJECT["requires-python"], "pip", "-e ."]
@@ -46,9 +54,29 @@ def test_every_dependency_is_pinned_within_its_range(system, machine):
     )
     assert not {"sphinx", "typst", "pypandoc-binary"} & pins.keys(), "make figures would install these"
     assert [name for name in docs_pins if pins.setdefault(name, docs_pins[name]) != docs_pins[name]] == []
-    extras = [text for extra in PROJECT["optional-dependencies"].values() for text in extra]
+    extras = list(required(*PROJECT["optional-dependencies"]))
     for name, allowed in applying(PROJECT["dependencies"] + extras):
         assert str(pins[name]).removeprefix("==") in allowed, name
+
+
+def test_the_figures_extra_has_each_library_that_a_study_imports_and_no_tool():
+    declared = {Requirement(text).name for text in [*PROJECT["dependencies"], *required("figures")]}
+    assert not declared & {"jupyterlab", "distributed", "playwright", "ortools", "mypy", "pytest"}
+    imported = {
+        name
+        for path in (ROOT / "dcc_lab").rglob("[!.]*.py")
+        for name in re.findall(
+            r"(?m)^ *(?:from (?=[\w.]+ import )|import (?=[\w.]+( as \w+)?$))(\w+)", path.read_text("utf-8")
+        )
+    }
+    own = {
+        "dcc_core",
+        "dcc_lab",
+        "distributed",
+        *sys.stdlib_module_names,
+    }  # a scheduler asks for its own extra
+    names = {{"dateutil": "python-dateutil"}.get(name, name) for _, name in imported if name not in own}
+    assert set(map(canonicalize_name, names)) <= set(map(canonicalize_name, declared))
 
 
 def test_nothing_that_windows_lacks_is_used_on_import():
@@ -66,7 +94,7 @@ def test_nothing_that_windows_lacks_is_used_on_import():
         (path.name, name)
         for path in paths
         for node in on_import(ast.parse(path.read_text(encoding="utf-8")))
-        for field in ("module", "attr", *["name"] * isinstance(node, ast.alias))
+        for field in (("name",) if isinstance(node, ast.alias) else ("module", "attr"))
         if (name := getattr(node, field, None)) in posix
     ]
     assert found == []

@@ -56,3 +56,14 @@ def test_a_copied_checkout_makes_its_own_environment_once(checkout, tmp_path):
     copy = shutil.copytree(checkout, tmp_path / "copy")
     assert ["-m", "venv", ".venv", None] in make(copy, "setup") and not (copy / ".venv/bin/old").exists()
     assert make(copy, "setup") == make(checkout, "setup") == []
+
+
+def test_a_target_installs_only_what_it_needs_and_only_once(checkout):
+    def installed(*words):
+        return [call[-2] for call in make(checkout, *words) if call[:2] == ["-m", "pip"]]
+
+    assert installed("verify", "test", "lint", "lab", "SCHEDULER=somewhere") == []  # after make setup
+    shutil.rmtree(checkout / ".venv")
+    assert installed() == [".[figures]"] and installed("verify", "bench") == []
+    assert installed("audit", "SCHEDULER=somewhere") == [".[dask]"]
+    assert installed("lab", "test", "lint") == [".[paper]", ".[test]", ".[dev]"]

@@ -6,7 +6,6 @@ import re
 import shutil
 import subprocess
 import sys
-import tomllib
 from unittest.mock import ANY
 
 import nbformat
@@ -16,7 +15,6 @@ from nbformat.v4 import new_code_cell, new_notebook
 from dcc_lab.driver import command
 from dcc_lab.engine.places import ROOT
 
-PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 MANIFEST = """
 from dataclasses import dataclass
 import numpy as np
@@ -231,7 +229,6 @@ def test_the_command_says_what_to_install(monkeypatch, capsys, package):
     monkeypatch.setattr(command, "find_spec", lambda name: name != package)
     assert command.main(["verify", "STUDY=none"]) == 2
     assert f"needs the paper extra, for {package}" in capsys.readouterr().err
-    assert any(name.startswith(package) for name in PROJECT["optional-dependencies"]["paper"])
 
 
 def test_a_crash_is_not_taken_for_a_difference(monkeypatch, capsys):
