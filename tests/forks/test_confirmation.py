@@ -41,7 +41,8 @@ def test_the_control_shares_its_random_stage_with_the_run_that_it_controls():
 def made_up(lead, instances=15):
     """ECR on trials ranks well at the end, and DCC/IDVCA has this lead over its shuffled control."""
     rows, rng = [], np.random.default_rng(1)
-    arms = [*product(["dcc-idvca", confirmation.SHUFFLED], confirmation.OURS, ["random", "dynamic"])]
+    arms = [*product(["dcc-idvca"], confirmation.OURS, ["random", "dynamic"])]
+    arms += product([confirmation.SHUFFLED], confirmation.CONTROLLED, ["dynamic"])
     arms += product(["cnsde-dvc"], confirmation.RIVALS, ["once"])
     for (method, reading, stage), case, seed in product(arms, protocol.CASES, range(instances)):
         hv = seed % 7 / 10 + lead * (method == "dcc-idvca") * rng.uniform(1, 1.1)  # instances differ far more
@@ -64,9 +65,18 @@ def test_the_three_questions_are_answered_apart(lead, helps):
     verdicts = confirmation.verdicts(made_up(lead))
     found = verdicts.groupby(["question", "reading"])["verdict"].agg(set)
     assert found["ranks", "default"] == {"at chance"} and found["ranks", confirmation.TRIALS] == {"holds"}
-    assert found["improves", confirmation.TRIALS] == {"holds"}
+    assert found["improves", confirmation.TRIALS] == {"holds"} and found["improves", "default"] == {
+        "at chance"
+    }
     assert set.union(*found["classifies"]) == {"at chance"} and set.union(*found["helps"]) == {helps}
     assert set.union(*found["rival slightly ahead"]) == {"reversed"}
+
+
+def test_good_classes_and_a_rival_slightly_ahead_are_recognised():
+    runs = made_up(0, instances=4).assign(mean=0.57)
+    runs.loc[runs["method"] == "cnsde-dvc", ["lowest_weak", "upper_high"]] += 0.25  # ECR's skill is 0.2
+    found = confirmation.verdicts(runs).groupby("question")["verdict"].agg(set)
+    assert found["classifies"] == found["rival slightly ahead"] == {"holds"}
 
 
 def test_the_duels_are_the_runs_that_reading_gives():

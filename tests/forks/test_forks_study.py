@@ -184,3 +184,14 @@ def test_each_claim_lands_in_one_of_the_three_sentences(verdicts, low, turned, p
         summary.readable(table)["Decided by"][0]
         == f"{turned.replace('holds', 'supported')} when f is c (`f=c`)"
     )
+
+
+def test_only_a_claims_own_deciding_options_count_for_it_the_strongest_first():
+    claims = pd.DataFrame({"claim": ["1", "2"], "short": ["a", "b"], "case": "orders40"})
+    claims = claims.assign(verdict="no difference found", verdict_holding="")
+    forks = pd.DataFrame({"short": list("aaab"), "fork": list("wxyz"), "shift": [0.1, -0.3, 0.5, 0.5]})
+    forks = forks.assign(choice="c", case="orders40", verdict="holds", decides=[True, True, False, False])
+    columns = [name + suffix for name in ("share", "low", "high") for suffix in ("", "_second")]
+    table = summary.standings(claims, forks, claims[["short"]].assign(**dict.fromkeys(columns, 0.5)))
+    assert table["standing"].tolist() == ["cannot be known", "inconclusive"]
+    assert table["deciding"].tolist() == ["x=c: holds; w=c: holds", ""]

@@ -15,7 +15,7 @@ ON_CLASSES = ["4c", "4a", "4b", "5a", "5b"]
 
 
 def rows_of(reading, method, days, verified=True):
-    """Seven runs at half the paper's budgets. A front's one point has about so many days in each objective."""
+    """Seven runs at half the paper's budgets. A front is one point, of about so many days in each total."""
     for run, budget in product(range(7), (125_000, 150_000)):
         compared = method == "dcc-idvca" or (budget == 125_000) == method.startswith("cc-")
         front = "{0}/{0}".format(days + run if compared else 0)  # so that the wrong budget would show
