@@ -38,6 +38,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         return figures(words[1:])
     args = _parser().parse_args(words)
     try:
+        if getattr(args, "last", None):
+            args = _parser().parse_args([words[0], *_carried_flags(args), *words[1:]])
         return int(args.run(args))
     except ValueError as error:
         _say(f"dcc: {error}", sys.stderr)
@@ -134,6 +136,17 @@ def _options(args: argparse.Namespace) -> Options:
     return Options(**given)
 
 
+def _carried_flags(args: argparse.Namespace) -> list[str]:
+    """The last plan's flags that describe the factory, but for those that are given again."""
+    from dcc_lab.planning.memory import stored_flags
+
+    left_out = {f"--{name.replace('_', '-')}" for name, value in vars(args).items() if value is None}
+    flags = [flag for flag in stored_flags(args.last) or () if flag.partition("=")[0] in left_out]
+    if flags:
+        _say(f"as in the last plan: {shlex.join(flags)}")
+    return flags
+
+
 def _plan_reading(args: argparse.Namespace) -> dict[str, Any]:
     return {name: getattr(args, name) for name in ("plan", "sequence", "date_order", "decimal", "encoding")}
 
@@ -142,7 +155,7 @@ def _load(args: argparse.Namespace) -> Book:
     from dcc_lab.books import load_book
 
     columns: dict[str, str] = {}
-    for name, header in args.column:
+    for name, header in args.column or ():
         if columns.setdefault(name, header) != header:
             raise ValueError(f"--column gives {name} twice: as {columns[name]!r} and as {header!r}")
     book = load_book(
@@ -150,10 +163,10 @@ def _load(args: argparse.Namespace) -> Book:
         start=args.start,
         date_order=args.date_order,
         columns=columns,
-        days_off=args.days_off,
+        days_off=args.days_off or (),
         decimal=args.decimal,
         encoding=args.encoding,
-        skip=args.skip,
+        skip=args.skip or (),
         efficiency=args.efficiency,
     )
     for note in book.notes:
@@ -163,9 +176,12 @@ def _load(args: argparse.Namespace) -> Book:
 
 def _check_command(args: argparse.Namespace, book: Book) -> str:
     """The check that repeats this run's figures, on a later day too."""
-    flags: list[tuple[str, object]] = [("start", book.start), ("days_off", ",".join(args.days_off) or None)]
-    flags += [("column", "=".join(pair)) for pair in args.column]
-    flags.append(("skip", ",".join(args.skip) or None))
+    flags: list[tuple[str, object]] = [
+        ("start", book.start),
+        ("days_off", ",".join(args.days_off or ()) or None),
+    ]
+    flags += [("column", "=".join(pair)) for pair in args.column or ()]
+    flags.append(("skip", ",".join(args.skip or ()) or None))
     for name in ("efficiency", "date_order", "decimal", "encoding", "gamma", "correlation"):
         flags.append((name, getattr(args, name)))
     flags.append(("max_lots", _options(args).max_lots))
@@ -297,17 +313,16 @@ def _add_noise_flags(parser: argparse.ArgumentParser) -> None:
 def _add_reading_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading the order book").add_argument
     add("--start", type=_date, metavar="DATE", help="the date of day 1, as YYYY-MM-DD (default: today)")
-    add("--days-off", type=_words, action="extend", default=[], metavar="DAYS", help="such as sun or sat,sun")
+    add("--days-off", type=_words, action="extend", metavar="DAYS", help="such as sun or sat,sun")
     add("--date-order", choices=("dmy", "mdy"), help="whether 03/04 has the day or the month first")
     add(
         "--column",
         type=_pair,
         action="append",
-        default=[],
         metavar="NAME=HEADER",
         help="where to find a column, such as due=Exf-SX, or status= to ignore one; may be repeated",
     )
-    add("--skip", type=_words, action="extend", default=[], metavar="ROWS", help="hidden, struck or both")
+    add("--skip", type=_words, action="extend", metavar="ROWS", help="hidden, struck or both")
     add(
         "--efficiency",
         type=float,

@@ -17,7 +17,7 @@ import plain
 import pytest
 from tqdm import tqdm
 
-from dcc_core import ALGORITHMS
+from dcc_core import ALGORITHMS, HeldLot
 from dcc_lab import generate_book, read_book, worked_example, write_book
 from dcc_lab.annealing import due_date_plan
 from dcc_lab.cli import PAPER_ALGORITHMS, main
@@ -54,9 +54,8 @@ def rows(path):
 def schedule_of(book, lots, plan="1"):
     schedule = [[] for _ in book.lines]
     for row in sorted((row for row in lots if row["plan"] == plan), key=lambda row: int(row["position"])):
-        schedule[book.lines.index(row["line"])].append(
-            (book.orders.index(row["order"]), int(row["quantity"]))
-        )
+        lot = HeldLot(book.orders.index(row["order"]), int(row["quantity"]), int(row["not_before"] or 1))
+        schedule[book.lines.index(row["line"])].append(lot)
     return schedule
 
 

@@ -83,6 +83,8 @@ class Bench:
             moved=np.zeros(1 + n, np.int64),
             kept=np.full(n, -1),
             work=self.work,
+            first_day=self.limits.first_day,
+            starts=np.zeros(len(self.index.line), np.int64),
         )
         draw(self.factory, self.seeds, *self.noise, self.scores.minutes)
         self.timing = new_timing(self.instance, self.factory, len(self.index.line), FARTHEST * self.wait)

@@ -36,7 +36,7 @@ class Terms:
 
     Parameters
     ----------
-    seed, evaluations, seconds, gamma, correlation, max_lots, pins, wait, progress, under_way
+    seed, evaluations, seconds, gamma, correlation, max_lots, pins, wait, progress, under_way, first_day
         As for `anneal`.
     """
 
@@ -50,6 +50,7 @@ class Terms:
     wait: bool = False
     progress: Callable[[float], None] | None = None
     under_way: Collection[int] = ()
+    first_day: float = 0.0
 
     def __post_init__(self) -> None:
         require_whole("seed", self.seed, 0)
@@ -57,7 +58,7 @@ class Terms:
         require_fraction("correlation", self.correlation)
 
     def limits(self, instance: Instance) -> Limits:
-        return lot_limits(instance, self.max_lots, pins=self.pins, under_way=self.under_way)
+        return lot_limits(instance, self.max_lots, False, self.pins, self.under_way, self.first_day)
 
 
 class Shortlist(NamedTuple):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dcc_core import Bools, Instance, Ints, require, require_whole
+from dcc_core import Bools, Instance, Ints, require, require_fraction, require_whole
 
 LEAST_LOT_DAYS = 0.5
 
@@ -20,6 +20,7 @@ class Limits(NamedTuple):
     choices: Ints  # (n,) how many lines may make the order
     able: Ints  # (n, m) those lines, first in the row
     under_way: Bools  # (n,) whether work has begun, so that no line waits before any of its lots
+    first_day: float  # the least proportion of a day in which a line begins to learn a product
 
 
 def line_days(instance: Instance) -> np.ndarray:
@@ -46,10 +47,12 @@ def lot_limits(
     paper_limits: bool = False,
     pins: Pins | None = None,
     under_way: Collection[int] = (),
+    first_day: float = 0.0,
 ) -> Limits:
     if max_lots is not None:
         require_whole("max_lots", max_lots, 1)
         require(not paper_limits or max_lots == 2, f"the paper's limits mean two lots, not {max_lots}")
+    require_fraction("first_day", first_day)
     can = allowed_lines(instance, pins)
     choices, quantity = can.sum(axis=1), instance.quantity.copy()
     if paper_limits:
@@ -61,12 +64,5 @@ def lot_limits(
     if max_lots is not None:
         most = np.minimum(most, int(min(max_lots, len(instance.lines))))
     able = np.ascontiguousarray(np.argsort(~can, axis=1, kind="stable"))
-    return Limits(
-        quantity,
-        least,
-        most,
-        bool(paper_limits),
-        choices,
-        able,
-        np.isin(np.arange(len(can)), list(under_way)),
-    )
+    begun = np.isin(np.arange(len(can)), list(under_way))
+    return Limits(quantity, least, most, bool(paper_limits), choices, able, begun, float(first_day))

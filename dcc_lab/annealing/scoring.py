@@ -31,6 +31,8 @@ class Scores(NamedTuple):
     moved: Ints  # (1 + n,) how many orders the trial may move, then which
     kept: Ints  # (n,) how many lots of such an order stay as they are; -1 for the other orders
     work: Ints  # (2,) evaluations made, and a rough measure of the time they took
+    first_day: float  # as in `Limits`
+    starts: Ints  # (rows,) scratch: the trial's holds, with those that `first_day` adds
 
 
 @kernel
@@ -79,6 +81,27 @@ def list_moved(plan: Plan, index: Index, scores: Scores) -> None:
     scores.moved[0] = count
 
 
+@called
+def _defer_slivers(factory: Factory, plan: Plan, scores: Scores, line: int) -> int:
+    """Hold until the next morning each lot that would begin a product with less than `first_day` left.
+
+    This simulates the nominal scenario up to the last change of product, and returns that row.
+    """
+    begin, done = plan.begin[line], plan.first[line]
+    clock, minutes = scores.clock[_top(plan, 0, TRIAL) + begin :], scores.minutes[line, :1]
+    pieces, holds = plan.pieces[TRIAL, begin:], scores.starts[begin:]
+    for k in range(done - begin, plan.stop[TRIAL, line] - begin):
+        orders, holds[k] = plan.order[TRIAL, begin : begin + k + 1], plan.hold[TRIAL, begin + k]
+        product, before = factory.product[orders[k]], factory.running[line]
+        if factory.ramp[product] > 0 and product != (factory.product[orders[k - 1]] if k else before):
+            size, pieces[k] = pieces[k], 0  # an empty lot ends when the real one would start
+            fits = work_line(factory, line, orders, pieces, done - begin, minutes, scores.reach, clock, holds)
+            pieces[k], done = size, begin + k if fits else done
+            if fits and clock[k + 1, 0].used > 1 - scores.first_day + 1e-9:
+                holds[k] = clock[k + 1, 0].finish + 1
+    return done
+
+
 @inlined
 def simulate_trial(
     factory: Factory, plan: Plan, index: Index, scores: Scores, batch: int
@@ -107,7 +130,11 @@ def simulate_trial(
         orders, pieces = plan.order[TRIAL, begin:stop], plan.pieces[TRIAL, begin:stop]
         minutes = scores.minutes[line, low : low + width]
         holds, moments = plan.hold[TRIAL, begin:stop], clock[trial + begin :]
-        if not work_line(factory, line, orders, pieces, first - begin, minutes, days, moments, holds):
+        done = first
+        if scores.first_day > 0:
+            holds = scores.starts[begin:stop]
+            done = first if batch else _defer_slivers(factory, plan, scores, line)
+        if not work_line(factory, line, orders, pieces, done - begin, minutes, days, moments, holds):
             return False, 0.0, 0.0
         scores.work[1] += width * (stop - first + np.int64(clock[trial + stop, 0].day) // 32)
         for row in range(first, stop):

@@ -58,6 +58,7 @@ def anneal(
     wait: bool = False,
     progress: Callable[[float], None] | None = None,
     under_way: Collection[int] = (),
+    first_day: float = 0.0,
 ) -> Annealed:
     """Search by simulated annealing for schedules that trade earliness against tardiness.
 
@@ -69,7 +70,7 @@ def anneal(
         The budget, of which only a count repeats exactly, and a function told the proportion spent.
     robustness, eta
         "type1" minimises the expected objectives, "type2" the nominal ones with a deviation within `eta`.
-    max_lots, paper_limits, pins, wait, under_way
+    max_lots, paper_limits, pins, wait, under_way, first_day
         How orders may be split, placed and delayed. See docs/anneal.md.
 
     Returns
@@ -88,10 +89,8 @@ def anneal(
     require_fraction("gamma", gamma)
     require_fraction("correlation", correlation)
     require(isinstance(eta, Real) and float(eta) >= 0, f"eta must be a number from 0, not {eta!r}")
-    limits, budget = (
-        lot_limits(instance, max_lots, paper_limits, pins, under_way),
-        Budget(evaluations, seconds),
-    )
+    limits = lot_limits(instance, max_lots, paper_limits, pins, under_way, first_day)
+    budget = Budget(evaluations, seconds)
     _compile(bool(wait))
     budget.start()
 

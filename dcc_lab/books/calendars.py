@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +16,31 @@ from .spellings import Names
 from .tables import Table
 
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+
+
+class Calendar(NamedTuple):
+    """Each rule overrides those before it: whether it is dated, its line or -1, its days, and the share."""
+
+    rules: tuple[tuple[bool, int, range, float], ...] = ()
+    weekday: int = 0  # of day 1
+
+    def shares(self, lines: int, first: int = 1, last: int | None = None) -> NDArray[np.float64]:
+        """By line and day, from day `first` to day `last` or as far as the rules reach."""
+        ends = [span[-1] if dated else MOST_DAYS for dated, _, span, _ in self.rules]
+        days = np.arange(first, (max([1, *ends]) if last is None else last) + 1)
+        shares, shut = np.ones((lines, len(days))), np.zeros((lines, len(days)), bool)
+        for dated, line, span, share in self.rules:
+            if dated:
+                when = (span[0] <= days) & (days <= span[-1])
+            else:
+                when = (self.weekday + days - 1 - span[0]) % 7 < len(span)
+            cells = slice(None) if line < 0 else line, np.flatnonzero(when)
+            # Two weeks of overtime do not open the Sundays in them, nor does one day open a closed line.
+            stays = (shares[cells] == 0) & ((dated and len(span) > 1) | (shut[cells] & (line < 0)))
+            shares[cells] = np.where(stays, 0, share)
+            if line >= 0:
+                shut[cells] = np.where(stays, shut[cells] | (share == 0), share == 0)
+        return shares
 
 
 def weekday(cell: Cell) -> int | None:
@@ -44,22 +70,14 @@ def weekdays_named(table: Table | None, role: str = "day") -> dict[int, int]:
 
 def read_calendar(
     table: Table | None, numbers: Numbers, days: Days, lines: Sequence[str], off: set[int]
-) -> NDArray[np.float64]:
+) -> Calendar:
     """The more particular statement wins: a date, then a shorter stretch, then a single line."""
-    weekdays = weekdays_named(table)
-    firsts = days.read(table, table.columns.get("day"), required=True, but=weekdays) if table else {}
-    spans = _spans(table, days, firsts, weekdays) if table else {}
-    width = MOST_DAYS if off or weekdays else max([1, *(spans[row][-1] for row in firsts)])
-    calendar = np.ones((len(lines), width))
-
-    def every(weekday: int) -> slice:
-        return slice((weekday - days.start.weekday()) % 7, None, 7)
-
-    for day in off:
-        calendar[:, every(day)] = 0
+    rules = [(False, -1, range(day, day + 1), 0.0) for day in off]
     if table is None:
-        return calendar
-
+        return Calendar(tuple(rules), days.start.weekday())
+    weekdays = weekdays_named(table)
+    firsts = days.read(table, table.columns.get("day"), required=True, but=weekdays)
+    spans = _spans(table, days, firsts, weekdays)
     shares = numbers.read(table, table.columns.get("share"), required=True)
     known = Names(lines, lines=True)
     named = table.names("line", required=False)
@@ -80,18 +98,10 @@ def read_calendar(
             message = f"{shares[row]:g} is read as so many normal days' work; if it is hours, give the share"
             table.warn(row, table.columns["share"], message)
 
-    for (dated, _, line, _), row in sorted(first_rows.items()):
-        which, span = slice(line, line + 1) if line >= 0 else slice(None), spans[row]
-        if not dated:
-            for day in span:
-                calendar[which, every(day % 7)] = shares[row]
-        elif span[-1] >= 1:
-            stretch = calendar[which, max(span[0], 1) - 1 : span[-1]]
-            # Two weeks of overtime do not open the Sundays in them.
-            stretch[(stretch > 0) | (len(span) == 1)] = shares[row]
+    rules += [(key[0], key[2], spans[row], shares[row]) for key, row in sorted(first_rows.items())]
     if past := sum(spans[row][-1] < 1 for row in firsts):
-        table.note(f"{counted(past, 'row')} before day 1, of no effect")
-    return calendar
+        table.note(f"{counted(past, 'row')} before day 1, which only --from uses")
+    return Calendar(tuple(rules), days.start.weekday())
 
 
 def _spans(table: Table, days: Days, firsts: dict[int, int], weekdays: dict[int, int]) -> dict[int, range]:

@@ -30,6 +30,9 @@ class OrderRow(NamedTuple):
     done: int | None = None
     skipped: str = ""  # why
     ended: bool = False  # by the plan, before today
+    release: int | None = None
+    minutes: float = 0.0  # a piece
+    line: str = ""  # as typed
 
     @property
     def left(self) -> int:
@@ -43,13 +46,14 @@ def digest(table: Table, row: int) -> str:
     return f"c{crc32(ascii(cells).encode()):08x}"
 
 
-def _distance(old: OrderRow, new: OrderRow) -> int:
+def _distance(old: OrderRow, new: OrderRow, alone: bool) -> int:
     """A product outweighs a due day, that a quantity, and that the other cells and the progress."""
     restyled, moved = fold(old.product) not in ("", fold(new.product)), old.due not in (None, new.due)
     resized = old.ordered != new.ordered if old.digest else not new.left <= old.left <= new.ordered
     changes = (restyled + moved + resized) * bool(old.digest)
     replaced = old.ended and (new.done or 0) < (old.done or 0) + (changes > 1)  # deleted, and another added
-    if changes and ((new.skipped and (restyled or moved)) or replaced or (restyled and changes > 1)):
+    unlike = (new.skipped and (restyled or moved)) or (restyled and changes > 1)
+    if changes and (replaced or (unlike and not alone)):
         return _OTHER_ORDER
     far = 40 * restyled + 20 * moved + 10 * resized  # no two such matches are worth giving up an exact one
     far += 75 * bool(changes and new.skipped)  # any open row is likelier than one that was cut and closed
@@ -76,7 +80,7 @@ def match_rows(
         old, size = list(known), max(len(known), len(new))
         distance, moved = np.zeros((2, size, size))
         for (i, a), (j, b) in product(enumerate(old), enumerate(new)):
-            distance[i, j], moved[i, j] = _distance(known[a], rows[b]), a != b
+            distance[i, j], moved[i, j] = _distance(known[a], rows[b], new == [a]), a != b
         chosen = linear_sum_assignment(distance + moved / (2 * size))[1]  # a tie goes by the rows' order
         own, swapped = distance[:, chosen].diagonal(), distance[:, chosen] + distance[:, chosen].T
         for i, j in enumerate(chosen[: len(old)]):

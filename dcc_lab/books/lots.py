@@ -229,7 +229,8 @@ def _renamed(table: Table, book: Book, known: Mapping[str, OrderRow]) -> Book:
     for i, name in enumerate(instance.orders):  # by the instance, which a program may have built or changed
         row = book.rows.get(name, OrderRow(0, name, "", None, 0, ""))
         product, done = instance.products[instance.product[i]], book.done.get(i, row.done and 0)
-        rows[name] = row._replace(product=product, ordered=int(instance.quantity[i]) + (done or 0), done=done)
+        row = row._replace(product=product, minutes=float(instance.minutes_per_piece[i]))
+        rows[name] = row._replace(ordered=int(instance.quantity[i]) + (done or 0), done=done)
     names, doubtful = match_rows(rows, known)
     if moved := [f"{new!r} is row {rows[old].row}" for old, new in names.items() if new != old]:
         table.note(f"rows of the orders keep the plan's names, so {listed(moved)}")

@@ -45,11 +45,14 @@ def read_progress(table: Table, numbers: Numbers, days: Days, skip: Collection[s
     with table.log_aside():  # a row that is skipped may be faulty
         ordered = numbers.read(table, table.columns.get("quantity"))
         due = days.read(table, table.columns.get("due"))
+        release = days.read(table, table.columns.get("release"))
+        minutes = numbers.read(table, table.columns.get("minutes_per_piece"))
         left = {role: _left_by(table, role, numbers, ordered) for role in _KINDS}
     rows = {}
     for row in table.rows:
         name, product = (table.text(row, table.columns.get(role)) for role in ("order", "product"))
         rows[row] = OrderRow(row, name, product, due.get(row), int(ordered.get(row, 0)), digest(table, row))
+        rows[row] = rows[row]._replace(release=release.get(row), minutes=minutes.get(row, 0.0))
 
     def leave_out(gone: Collection[int], reason: str, evidence: str = "") -> None:
         if gone := [row for row in table.rows if row in gone]:

@@ -6,10 +6,12 @@ import os
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from .calendars import WEEKDAYS, read_calendar, weekdays_named, weekdays_off
+from .calendars import WEEKDAYS, Calendar, read_calendar, weekdays_named, weekdays_off
+from .cells import shown
 from .contents import (
     KINDS,
     check_workload,
@@ -25,7 +27,7 @@ from .extras import match_extra_columns, warn_of_free_columns, warn_of_marks
 from .files import open_book
 from .headers import BOOK, LINES
 from .identity import OrderRow
-from .limits import MOST_LINES, MOST_ORDERS
+from .limits import MOST_DAYS, MOST_LINES, MOST_ORDERS
 from .numbers import SHARE, Numbers
 from .options import Chosen, check_efficiency, check_options, marks_to_skip
 from .pins import numbers_own_rows, read_pins
@@ -35,7 +37,7 @@ from .progress import read_progress
 from .tables import Table, account, find_table
 
 if TYPE_CHECKING:
-    from dcc_core import Instance
+    from dcc_core import Floats, Instance
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,9 @@ class Book:
         The row of every order, skipped or not, by its name.
     carried_minutes : mapping
         By line and day, the minutes that a plan carried over and that the calendar no longer counts.
+    flags, calendar, numbered, numbered_from, as_read
+        For the next plan: the flags that describe the factory, the calendar's rules, the columns that hold
+        day numbers and the day that they call 1, and the instance before a plan set the lines' state.
     """
 
     instance: Instance
@@ -73,6 +78,16 @@ class Book:
     skipped: Mapping[str, str] = field(default_factory=dict, hash=False)
     rows: Mapping[str, OrderRow] = field(default_factory=dict, hash=False)
     carried_minutes: Mapping[int, Mapping[int, float]] = field(default_factory=dict, hash=False)
+    flags: tuple[str, ...] = ()
+    calendar: Calendar = field(default_factory=Calendar, repr=False)
+    numbered: tuple[str, ...] = ()
+    numbered_from: int = 1
+    as_read: Instance | None = None
+
+    @cached_property
+    def past(self) -> Floats:
+        """The calendar up to yesterday, which is day 0: `past[line, day - 1]`."""
+        return self.calendar.shares(len(self.instance.lines), -MOST_DAYS, 0)
 
 
 def read_book(path: str | os.PathLike[str], **options: Any) -> Instance:
@@ -161,7 +176,8 @@ def load_book(
     if orders and lines and lines.rows:
         fields["product"] = match_products(orders, lines, products)
     fields["learning"] = read_learning(learning, numbers, fields.get("products", ())) if learning else 1.0
-    fields["calendar"] = read_calendar(calendar, numbers, days, fields.get("lines", ()), off)
+    rules = read_calendar(calendar, numbers, days, fields.get("lines", ()), off)
+    fields["calendar"] = rules.shares(len(fields.get("lines", ())))
     if orders and "product" in fields:
         check_workload(orders, fields)
     log.raise_problems()
@@ -171,6 +187,7 @@ def load_book(
     instance, orders, lines = Instance(**fields), tables["orders"], tables["lines"]
     able = dict(zip(orders.rows, instance.efficiency.T[instance.product], strict=True))
     pins = read_pins(orders, instance.lines, able, numbered)
+    typed = {row: shown(orders.sheet.rows[row].get(orders.columns.get("line", 0))) for row in rows}
     doubt_values(instance, tables, products, days)
     for table in tables.values():
         warn_of_free_columns(table, taken[table])
@@ -178,6 +195,9 @@ def load_book(
         table.note_columns(taken[table])
     day_1 = first_day if start or days.dated or off or weekdays_named(calendar) else None
     notes, warnings = account([tables[t.name] for t in BOOK if t.name in tables], Path(path))
+    flags = {"days-off": ",".join(WEEKDAYS[day][:3].lower() for day in sorted(off))}
+    flags |= {"skip": ",".join(sorted(marks)), "efficiency": str(efficiency or "")}
+    words = [f"--{name}={value}" for name, value in flags.items() if value]
     return Book(
         instance,
         day_1,
@@ -186,7 +206,10 @@ def load_book(
         pins={i: pins[row] for i, row in enumerate(orders.rows) if row in pins},
         done={i: done for i, row in enumerate(orders.rows) if (done := rows[row].done or 0) > 0},
         skipped={name: rows[row].skipped for row, name in names.items() if rows[row].skipped},
-        rows={name: rows[row] for row, name in names.items()},
+        rows={name: rows[row]._replace(line=typed[row]) for row, name in names.items()},
+        flags=(*words, *(f"--column={role}={header}" for role, header in (columns or {}).items())),
+        calendar=rules,
+        numbered=tuple(role for t, role in dated if t and (t, t.columns.get(role)) not in days.dated),
     )
 
 

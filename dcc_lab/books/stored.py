@@ -12,11 +12,12 @@ from .problems import BookError
 from .workbooks import read_workbook
 
 _NEEDED = {
+    "lots": {"order", "due"},
     "orders": {"order", "quantity", "ordered", "checksum"},
     "daily": {"line", "day", "order", "target", "left_in_lot"},
     "lines": {"line", "on", "running", "experience", "known_from"},
 }
-_TEXTS = ("line", "order", "running", "known_from", "checksum", "settings")
+_TEXTS = ("line", "order", "running", "known_from", "checksum", "settings", "flags", "book_running")
 
 
 def stored_rows(path: Path, name: str, day_1: date | None) -> list[dict[str, Any]]:

@@ -13,6 +13,7 @@ from .cells import Cell, Formatted, Sheet, Unreadable, shown, text_cell
 from .limits import MOST_BYTES, MOST_CELLS, MOST_ROWS
 from .problems import BookError
 
+_STRICT = b"purl.oclc.org/ooxml/spreadsheetml/main"  # a namespace in which openpyxl finds no sheets
 _UNSAVED = Unreadable("the formula has no saved value; open the workbook in Excel or LibreOffice and save it")
 
 
@@ -46,6 +47,8 @@ def _content(path: Path) -> IO[bytes]:
             raise too_large
         if {"content.xml", "xl/workbook.bin"} & set(archive.namelist()):
             raise BookError(f"{path}: an .ods or .xlsb workbook; save it as .xlsx")
+        if "xl/workbook.xml" in archive.namelist() and _STRICT in archive.read("xl/workbook.xml"):
+            raise BookError(f"{path}: a Strict Open XML workbook; save it as an ordinary Excel Workbook")
     return io.BytesIO(data)
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from dcc_core import Lot, Schedule, simulate
 from dcc_lab.planning.last_plan import LastPlan
+from dcc_lab.planning.slivers import defer_slivers
 from dcc_lab.planning.targets import day_text
 
 __all__ = ["Change", "Revision", "compare"]
@@ -31,14 +32,18 @@ class Revision(NamedTuple):
 
 
 def compare(last: LastPlan, schedule: Schedule) -> Revision:
-    book, instance, run = last.book, last.book.instance, simulate(last.book.instance, schedule)
+    book, instance = last.book, last.book.instance
+    run = simulate(instance, defer_slivers(instance, schedule))
     known = {lot.order for lots in last.schedule for lot in lots}
     dropped = {lot.order for lot in last.dropped}
-    placed = known | {order for order, name in enumerate(instance.orders) if name in dropped}
+    placed = {lot.index for lots in last.lots for lot in lots if lot.pieces}
+    placed |= {order for order, name in enumerate(instance.orders) if name in dropped}
+    elsewhere = {lot.order.name for lots in last.lots for lot in lots if not lot.pieces}
     days = zip(run.lot_start.tolist(), run.lot_finish.tolist(), strict=True)
     changes, moved, kept, pairs, edits = [], [], 0, 0, 0
     for name, old, fitted, new in zip(instance.lines, last.lots, last.schedule, schedule, strict=True):
-        planned, others = [Lot(lot.index, lot.pieces - lot.made) for lot in old], list(old)
+        others = [lot for lot in old if lot.pieces]  # the rest were begun without a plan
+        planned = [Lot(lot.index, lot.pieces - lot.made) for lot in others]
         for order, how, before, after in _on_line(planned, new, placed):
             changes.append(Change(name, instance.orders[order], how, before, after))
         edits += sum(how != NEW for _, how, *_ in _on_line(fitted, new, known))
@@ -46,7 +51,7 @@ def compare(last: LastPlan, schedule: Schedule) -> Revision:
         for k, ((order, pieces), (start, finish)) in enumerate(zip(new, days, strict=False)):
             if not (lot := next((others.pop(j) for j, o in enumerate(others) if o.index == order), None)):
                 continue
-            if k == 0 and lot.start < 1 and lot.can_run and (lot.made or not lot.expected):
+            if k == 0 and lot.start < 1 and lot.can_run and (lot.made or (lot.past and not lot.expected)):
                 start = lot.start  # it has begun, and goes on
             moves = [("starts", start, lot.start)] * (start != lot.start)
             moves += [("ends", finish, lot.finish)] * (finish != lot.finish)
@@ -55,6 +60,7 @@ def compare(last: LastPlan, schedule: Schedule) -> Revision:
                 moved.append(Change(name, instance.orders[order], how, before, pieces, "; ".join(told)))
     for gone in last.dropped:
         why = "no such line, or it may not make the order" if gone.pieces else "finished"
+        why = "sewn on another line" if gone.order in elsewhere else why
         why = why if gone.order in instance.orders else book.skipped.get(gone.order, "not in the book")
         changes.append(Change(gone.line, gone.order, f"taken off ({why})", gone.pieces, 0))
     return Revision((*changes, *moved), kept, pairs, sum(last.running), edits)

@@ -8,11 +8,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from dcc_core import Instance
 from dcc_lab.books import Book
 from dcc_lab.books.cells import fold
 from dcc_lab.books.problems import counted
 from dcc_lab.books.spellings import Names
 from dcc_lab.books.stored import stored_rows
+from dcc_lab.planning.slivers import FIRST_DAY, learns
 from dcc_lab.planning.targets import spread_minutes
 
 __all__ = ["CARRIED", "LineState", "read_line_states", "with_line_states"]
@@ -49,6 +51,23 @@ def line_state(book: Book, row: Mapping[str, Any]) -> LineState:
     return state._replace(carried=carried, today=row["on"] == 1, style=row["running"], minutes=minutes)
 
 
+def own_state(instance: Instance, line: int) -> LineState:
+    product, days = int(instance.running[line]), int(instance.experience[line])
+    return LineState(product, days, carried=False, style=instance.products[product] if product >= 0 else "")
+
+
+def stated_state(book: Book, line: int, row: Mapping[str, Any]) -> LineState | None:
+    """The book's `running` and `experience`, if the planner has changed them since a plan stored `row`."""
+    own, prefix = own_state(book.instance, line), "book_" if "book_running" in row else ""
+    if not own.style or (not prefix and row["known_from"] == CARRIED):  # an earlier release cannot tell
+        return None
+    if own.experience != row.get(f"{prefix}experience"):
+        return own
+    if fold(own.style) == fold(row[f"{prefix}running"]):
+        return None
+    return own if own.experience <= 1 - row["on"] else own._replace(experience=0)  # left from the old style
+
+
 def with_line_states(book: Book, states: Mapping[int, LineState]) -> tuple[Book, list[str]]:
     """The book with these in place of its columns `running` and `experience`, and a note that says so."""
     instance, products = book.instance, list(book.instance.products)
@@ -61,7 +80,10 @@ def with_line_states(book: Book, states: Mapping[int, LineState]) -> tuple[Book,
         products += [style] * (style not in ["", *products])  # no order needs it, but leaving it takes time
         running[line], experience[line] = products.index(style) if style else -1, state.experience
         for day, minutes in carried[line].items():
+            share = calendar[line, day - 1]
             calendar[line, day - 1] -= minutes / instance.minutes_per_day[line]
+            if calendar[line, day - 1] < (FIRST_DAY - 1e-9) * share and learns(instance, running[line]):
+                calendar[line, day - 1] = 0  # as `defer_slivers` did in the last plan
         doing = f"has run {style or 'no style'} for {counted(state.experience, 'day')}"
         doing = f"is changing over to {style}" if state.minutes > 0 else doing
         told.append(f"{instance.lines[line]} {doing}")
@@ -77,4 +99,5 @@ def with_line_states(book: Book, states: Mapping[int, LineState]) -> tuple[Book,
     )
     rest = f"; the sheet lines of plan.xlsx has {len(told) - 4} more" * (len(told) > 4)
     notes = [f"running styles are taken from the last plan, not from the book: {'; '.join(told[:4])}{rest}"]
-    return replace(book, instance=today, carried_minutes=carried), notes * bool(told)
+    book = replace(book, instance=today, carried_minutes=carried, as_read=book.as_read or instance)
+    return book, notes if told else []

@@ -1,15 +1,18 @@
 """The lots of an earlier plan, day by day, and how many pieces of each have been made since."""
 
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from dcc_core import HeldLot, Lot
 from dcc_lab.books import Book
+from dcc_lab.books.cells import fold
 from dcc_lab.books.identity import OrderRow
+from dcc_lab.books.limits import MOST_DAYS
 from dcc_lab.books.lots import SavedLot
+from dcc_lab.planning.slivers import FIRST_DAY
 from dcc_lab.planning.targets import DayOfLot, day_share
 
 
@@ -23,17 +26,23 @@ class OldLot:
     pieces: int
     start: int
     finish: int
-    days: list[DayOfLot]
+    days: list[DayOfLot]  # later than planned, where the line has since been closed
     stored: bool  # whether `days` come from the sheet daily, and are no estimate
-    hold: int
-    typed: bool  # whether the planner chose that hold, and not --wait
-    ready: bool  # whether neither its release nor a hold keeps it from being sewn today
+    pace: float  # pieces in a normal day, once learning is over
+    hold: int = 1
+    typed: bool = False  # whether the planner chose that hold
+    released: bool = True
     made: int = 0
     left: int = 0
 
     @property
     def style(self) -> str:
         return (self.now or self.order).product
+
+    @property
+    def begins(self) -> int:
+        """Its first day with a target."""
+        return next((own.day for own in self.days if own.target), self.start)
 
     @property
     def past(self) -> list[DayOfLot]:
@@ -45,7 +54,13 @@ class OldLot:
 
     @property
     def can_run(self) -> bool:
-        return self.left > 0 and bool(self.ready)
+        return self.left > 0 and self.released and (self.hold <= 1 or (self.made > 0 and not self.typed))
+
+    def few(self, pieces: int) -> bool:
+        return pieces < FIRST_DAY * self.pace
+
+    def is_of(self, style: str) -> bool:
+        return fold(self.style) == fold(style)
 
     def as_lot(self, held: bool) -> Lot:
         lot = Lot(self.index, self.left)
@@ -53,9 +68,36 @@ class OldLot:
 
 
 def working_days(book: Book, line: int, first: int, last: int) -> list[int]:
-    """The calendar begins on day 1, so an earlier day counts if that weekday of its first week does."""
-    days = range(int(first), last + 1)
-    return [day for day in days if day_share(book.instance, line, day if day > 0 else (day - 1) % 7 + 1)]
+    days = range(max(int(first), -MOST_DAYS), last + 1)
+    return [
+        day for day in days if (day_share(book.instance, line, day) if day > 0 else book.past[line, day - 1])
+    ]
+
+
+def pace_of(book: Book, line: int, row: OrderRow | None) -> float:
+    """An order's pieces in a normal day once learning is over, or infinity where the book does not tell."""
+    instance, styles = book.instance, list(map(fold, book.instance.products))
+    if not (row and row.minutes and fold(row.product) in styles):
+        return np.inf
+    product = styles.index(fold(row.product))
+    skill = instance.efficiency[line, product] * instance.learning[product].max()
+    return float(instance.minutes_per_day[line] * skill / row.minutes) or np.inf
+
+
+def _postponed(book: Book, line: int, days: Iterable[int]) -> dict[int, int]:
+    """When each planned day's work could be done, now that the calendar says when the line was closed."""
+    moved, free = {}, -MOST_DAYS
+    for day in sorted(set(days)):
+        free = max(day, free)
+        # A target on a weekly day off was overtime, whose row may since have been deleted.
+        while (
+            free < 1
+            and not book.past[line, free - 1]
+            and (free > day or book.past[line, free - 1 :: -7].any())
+        ):
+            free += 1
+        moved[day], free = free, free + 1
+    return moved
 
 
 def old_lots(
@@ -66,8 +108,10 @@ def old_lots(
     for row in sorted(daily, key=lambda row: row["day"]):
         own = stored.setdefault(row["order"], [[]])
         own[-1].append(row)
-        own += [[]] * (row["left_in_lot"] == 0)
+        if row["left_in_lot"] == 0:
+            own.append([])
 
+    moved = _postponed(book, line, (int(row["day"]) for row in daily))
     found, instance, full_day = [], book.instance, book.instance.minutes_per_day[line]
     for k, (order, index, pieces, start, finish, hold) in enumerate(lots):
         start = k + 1 if start is None else start
@@ -78,7 +122,10 @@ def old_lots(
         finish, like = max(start, 1 if finish is None else finish), stored.get(order.name, [])
         sizes = [sum(row["target"] for row in rows) for rows in like]
         rows = like.pop(sizes.index(pieces)) if pieces in sizes else []
-        days = [DayOfLot(int(r["day"]), int(r["target"]), carried=r.get("carried_minutes", 0)) for r in rows]
+        days = [
+            DayOfLot(moved[int(r["day"])], int(r["target"]), carried=r.get("carried_minutes", 0))
+            for r in rows
+        ]
         if rows:
             planned = int(rows[0].get("lot_start", min(rows[0]["day"], start)))
             start, hold = planned, start if start > max(planned, hold) else hold  # a later one was typed
@@ -90,31 +137,43 @@ def old_lots(
         if start > 0 and idle and instance.changeover[line] and not (rows and "lot_start" in rows[0]):
             days.insert(0, DayOfLot(0, 0, carried=max(instance.changeover[line] - idle, 0)))  # an estimate
         typed = not rows or hold != rows[0].get("delayed_to", rows[0]["day"])
-        now, ready = book.rows.get(order.name), max(instance.release[index], hold) <= 1
-        found.append(OldLot(order, now, index, pieces, start, finish, days, bool(rows), hold, typed, ready))
+        now, released = book.rows.get(order.name), bool(instance.release[index] <= 1)
+        lot = OldLot(order, now, index, pieces, start, finish, days, bool(rows), pace_of(book, line, now))
+        found.append(replace(lot, hold=hold, typed=typed, released=released))
         free = finish + 1
     return found
 
 
-def share_out(lines: list[list[OldLot]]) -> None:
-    """Set what is made and left of each lot. The book gives an order's pieces done, but not their lines."""
-    orders: dict[str, list[OldLot]] = {}
-    for lot in (lot for lots in lines for lot in lots):
-        orders.setdefault(lot.order.name, []).append(lot)
+def by_order(lines: list[list[OldLot]]) -> dict[str, dict[OldLot, int]]:
+    """Each order's lots, with their lines."""
+    orders: dict[str, dict[OldLot, int]] = {}
+    for line, lots in enumerate(lines):
+        for lot in lots:
+            orders.setdefault(lot.order.name, {})[lot] = line
+    return orders
+
+
+def share_out(lines: list[list[OldLot]], styles: Mapping[int, str]) -> None:
+    """Set what is made and left of each lot. The book gives the pieces done, and some lines' styles."""
+    stated = {lot for line, style in styles.items() for lot in lines[line] if lot.is_of(style)}
     for _ in range(2):  # the first round shows which lines are behind
         blocked = {lot for lots in lines for k, lot in enumerate(lots) if any(a.left for a in lots[:k])}
-        for lots in orders.values():
-            _share_order(lots, blocked)
+        for own in by_order(lines).values():
+            _share_order(list(own), blocked - stated)
 
 
 def _share_order(lots: list[OldLot], blocked: Collection[OldLot]) -> None:
     """Pieces go to the earliest targets first, and last to lots that are `blocked` by an unfinished one."""
     then, now = lots[0].order, lots[0].now
-    planned, begun = sum(lot.pieces for lot in lots), any(lot.start < 1 for lot in lots)
+    planned, begun = sum(lot.pieces for lot in lots), any(lot.begins < 1 for lot in lots)
     finished = now is not None and now.skipped == "finished"
-    if now is None or finished or (now.skipped and now.done is None):  # so the plan is all there is to go by
+    short = now is not None and (then.done or 0) < (now.done or 0) < now.ordered
+    if (
+        now is None or (finished and not short) or (now.skipped and now.done is None)
+    ):  # only the plan can tell
         for lot in lots:
-            lot.made = lot.pieces * (lot.start < 1 or (finished and not begun))
+            whole = lot.pieces if lot.begins < 1 or not begun else 0
+            lot.made = whole if finished else lot.expected
         return
     if now.done is None:  # the quantity may be kept as a balance
         made = (planned - now.left) * (begun or not lots[0].stored)

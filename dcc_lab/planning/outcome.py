@@ -16,9 +16,12 @@ from dcc_lab.planning.changes import Revision, compare
 from dcc_lab.planning.choosing import choose, cost
 from dcc_lab.planning.last_plan import LastPlan
 from dcc_lab.planning.line_states import read_line_states, with_line_states
+from dcc_lab.planning.memory import factory_flags, with_plan_dates
 from dcc_lab.planning.options import Options
 from dcc_lab.planning.scoring import Plan, score, with_runs
 from dcc_lab.planning.search import Progress, part_of, search, terms_of
+from dcc_lab.planning.slivers import defer_slivers
+from dcc_lab.planning.targets import day_text
 from dcc_lab.planning.waits import fill_waits
 
 __all__ = ["Outcome", "check_file", "check_plan", "revise_plan", "solve_book"]
@@ -149,7 +152,7 @@ def revise_plan(last: LastPlan, options: Options | None = None, progress: Progre
     under_way = {*book.done, *(lots[0].order for lots in compress(last.schedule, last.running))}
     instance = _searched(book, options, under_way)
     terms = terms_of(instance, options, progress or (lambda share: None), book.pins, under_way)
-    found = Shortlist([[[lot.as_lot(held=True) for lot in lots] for lots in last.lots]], 0, False)
+    found = Shortlist([[[lot.as_lot(options.wait) for lot in lots] for lots in last.lots]], 0, False)
     same = last.settled == options.settings and found.schedules[0] == last.schedule
     if not (settled := same and not compare(last, found.schedules[0]).changes):
         editing = part_of(terms, 0, 1 - FRESH)
@@ -171,9 +174,16 @@ def revise_plan(last: LastPlan, options: Options | None = None, progress: Progre
         revision=compare(last, chosen.schedule)._replace(edits=edits, saved=saved),
         carried=last.carried,
         notes=last.notes,
-        warnings=(*last.warnings, *drift),
+        warnings=(*last.warnings, *_other_flags(last, options), *drift),
         typed=_delayed(last.schedule),
     )
+
+
+def _other_flags(last: LastPlan, options: Options) -> list[str]:
+    if last.flags is None or (then := set(last.flags)) == (now := set(factory_flags(last.book, options))):
+        return []
+    old, new = (" ".join(sorted(flags)) or "the default" for flags in (then - now, now - then))
+    return [f"the flags differ from the last plan's: it had {old}, and this plan has {new}"]
 
 
 def _drift(last: LastPlan, plan: Plan, options: Options, terms: Terms | None) -> tuple[Shortlist, list[str]]:
@@ -184,7 +194,7 @@ def _drift(last: LastPlan, plan: Plan, options: Options, terms: Terms | None) ->
     instance = replace(last.book.instance, release=release)
     rule = due_date_plan(instance, options.max_lots, last.book.pins)
     fresh = best_plan(instance, rule, options.weights, terms) if terms else Shortlist([rule], 0, True)
-    rival = score(instance, fresh.schedules[0], options.gamma, options.correlation)
+    rival = _score(replace(last.book, instance=instance), fresh.schedules[0], options)
     kept, best = cost(plan, options), cost(rival, options)
     worse = f"the kept plan expects {kept:,.2f} days of {options.goal}, and a fresh one only {best:,.2f}"
     fix = "copy running and experience from the sheet lines into the book, and solve without --from"
@@ -212,8 +222,8 @@ def check_plan(book: Book, schedule: Schedule, options: Options | None = None) -
     array([3, 4, 3])
     """
     options = options or Options()
-    outcome = _outcome(book, options, [_score(book, schedule, options)], _baseline(book, options))
-    return replace(outcome, typed=_delayed(schedule))
+    plan = score(book.instance, schedule, options.gamma, options.correlation)
+    return replace(_outcome(book, options, [plan], _baseline(book, options)), typed=_delayed(schedule))
 
 
 def check_file(book: Book, path: str | Path, options: Options | None = None, **reading: Any) -> Outcome:
@@ -229,11 +239,13 @@ def check_file(book: Book, path: str | Path, options: Options | None = None, **r
     Outcome
         As from `check_plan`, which has an example.
     """
+    book, dates = with_plan_dates(book, Path(path))
     states = {k: own for k, own in read_line_states(Path(path), book).items() if own.carried and own.today}
     book, notes = with_line_states(book, states)
     saved = load_plan(path, book, **reading)
     outcome = check_plan(saved.book or book, saved.schedule, options)
-    return replace(outcome, carried=frozenset(states), notes=(*saved.notes, *notes), warnings=saved.warnings)
+    notes, warnings = [*saved.notes, *dates, *notes], (*saved.warnings, *outcome.warnings)
+    return replace(outcome, carried=frozenset(states), notes=tuple(notes), warnings=warnings)
 
 
 def _delayed(schedule: Schedule) -> frozenset[tuple[int, int, int]]:
@@ -250,18 +262,21 @@ def _searched(book: Book, options: Options, under_way: Collection[int]) -> Insta
 def _without_waits(book: Book, plan: Plan, options: Options, most: float) -> Plan:
     """The plan with as many of its lines' waits filled as a cost of `most` allows."""
     for harm in () if options.wait else (options.gain, options.gain / 25, 0):
-        filled = _score(book, fill_waits(book.instance, plan.schedule, options, harm), options)
+        filled = _score(book, fill_waits(book.instance, plan.given, options, harm), options)
         if cost(filled, options) <= most:
             return filled
     return plan
 
 
 def _score(book: Book, schedule: Schedule, options: Options) -> Plan:
-    return score(book.instance, schedule, options.gamma, options.correlation)
+    """The paper's algorithms keep their fronts, so their schedules are scored as they are."""
+    held = defer_slivers(book.instance, schedule) if options.algorithm == "anneal" else schedule
+    return replace(score(book.instance, held, options.gamma, options.correlation), given=schedule)
 
 
 def _baseline(book: Book, options: Options) -> Plan:
-    return _score(book, due_date_plan(book.instance, options.max_lots, book.pins), options)
+    rule = due_date_plan(book.instance, options.max_lots, book.pins)
+    return _score(book, rule, replace(options, algorithm="anneal"))
 
 
 def _outcome(book: Book, options: Options, plans: list[Plan], baseline: Plan) -> Outcome:
@@ -269,4 +284,10 @@ def _outcome(book: Book, options: Options, plans: list[Plan], baseline: Plan) ->
         *plans, baseline = (
             with_runs(book.instance, p, options.gamma, options.runs) for p in [*plans, baseline]
         )
-    return Outcome(book, options, tuple(plans), baseline, earliest_finish(book.instance))
+    instance, schedule = book.instance, plans[0].schedule
+    warnings = tuple(
+        f"{instance.orders[order]!r} on {instance.lines[line]} counts under a quarter of a day as a day of "
+        f"practice, so its targets are too high; type {day_text(book, day)} under not_before"
+        for line, order, day in sorted(_delayed(defer_slivers(instance, schedule)) - _delayed(schedule))
+    )
+    return Outcome(book, options, tuple(plans), baseline, earliest_finish(instance), warnings=warnings)

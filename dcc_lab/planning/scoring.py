@@ -25,8 +25,8 @@ class Plan:
 
     Attributes
     ----------
-    schedule : list of lists of dcc_core.Lot
-        Each line's lots.
+    schedule, given : lists of lists of dcc_core.Lot
+        Each line's lots, and the same without the starts that were only moved from an evening to a morning.
     earliness, tardiness : float
         At normal output.
     expected_earliness, expected_tardiness : float
@@ -64,6 +64,7 @@ class Plan:
     work_days: float = 0.0
     on_time_in_runs: Floats | None = None
     sure_finish_in_runs: Ints | None = None
+    given: Schedule = ()
 
     @property
     def lots(self) -> int:
@@ -92,6 +93,7 @@ def score(instance: Instance, schedule: Schedule, gamma: float, correlation: flo
     changes, _, work = effort(instance, schedule)
     return Plan(
         schedule=schedule,
+        given=schedule,
         earliness=totals[0],
         tardiness=totals[1],
         expected_earliness=totals[2],

@@ -14,6 +14,7 @@ from dcc_lab.cases import worked_example
 from dcc_lab.planning.choosing import margin_for
 from dcc_lab.planning.options import Options
 from dcc_lab.planning.pins import PinnedScheduling
+from dcc_lab.planning.slivers import FIRST_DAY
 
 __all__ = ["Found", "NoRobustPlan", "Progress", "search", "terms_of"]
 
@@ -74,6 +75,7 @@ def terms_of(
         wait=options.wait,
         progress=progress,
         under_way=under_way,
+        first_day=FIRST_DAY,
     )
 
 

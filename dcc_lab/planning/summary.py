@@ -145,7 +145,7 @@ def remarks(outcome: Outcome) -> list[Section]:
     idle = ", ".join(name for name, lots in zip(instance.lines, plan.schedule, strict=True) if not len(lots))
     held = [
         f"{instance.orders[lot.order]} on {instance.lines[line]}: not before {day_text(book, hold)}"
-        for (line, _, lot), hold in zip(each_lot(plan), holds(plan), strict=True)
+        for (line, _, lot), hold in zip(each_lot(plan), holds(plan, given=True), strict=True)
         if hold
     ]
     ahead = (instance.due - plan.finish) * (instance.earliness_weight > 0)

@@ -1,13 +1,16 @@
 """An outcome as rows, which the CSV files, the workbook and a notebook all show."""
 
+import shlex
 from collections.abc import Iterator
 from datetime import date, timedelta
+from itertools import chain
 from typing import Any
 
 from dcc_core import Lot
 from dcc_lab.annealing import effort
 from dcc_lab.books import Book
-from dcc_lab.planning.line_states import CARRIED
+from dcc_lab.planning.line_states import CARRIED, own_state
+from dcc_lab.planning.memory import factory_flags
 from dcc_lab.planning.outcome import Outcome
 from dcc_lab.planning.scoring import Plan
 from dcc_lab.planning.targets import daily_work
@@ -46,9 +49,9 @@ def each_lot(plan: Plan) -> Iterator[tuple[int, int, Lot]]:
             yield line, position, Lot(*map(int, lot))
 
 
-def holds(plan: Plan) -> list[int | None]:
-    """The day before which each lot may not start, if it is held."""
-    days = (int(getattr(lot, "start", 1)) for lots in plan.schedule for lot in lots)
+def holds(plan: Plan, given: bool = False) -> list[int | None]:
+    """The day before which each lot may not start, if it is held; or if it is held in `plan.given`."""
+    days = (int(getattr(lot, "start", 1)) for lot in chain(*(plan.given if given else plan.schedule)))
     return [day if day > 1 else None for day in days]
 
 
@@ -176,7 +179,7 @@ def daily_table(outcome: Outcome, plan: int = 1) -> list[Row]:
         A row for each line, day and lot.
     """
     book, instance, shown = outcome.book, outcome.book.instance, _numbered(outcome, plan)
-    lots, held = lots_table(outcome, plan), holds(shown)
+    lots, held = lots_table(outcome, plan), holds(shown, given=True)
     return [
         {
             "line": lots[k]["line"],
@@ -211,19 +214,24 @@ def lines_table(outcome: Outcome, plan: int = 1) -> list[Row]:
     rows, first = [], 0
     for line, lots in enumerate(shown.schedule):
         alone = [lots if other == line else [] for other in range(len(instance.lines))]
-        running, first = instance.running[line], first + len(lots)
+        now, read = own_state(instance, line), own_state(book.as_read or instance, line)
+        first += len(lots)
         rows.append(
             {
                 "line": instance.lines[line],
                 "on": when(book, 1),
-                "running": instance.products[running] if running >= 0 else "",
-                "experience": int(instance.experience[line]),
+                "running": now.style,
+                "experience": now.experience,
                 "known_from": CARRIED if line in outcome.carried else "the book",
                 "lots": len(lots),
                 "changes_of_style": effort(instance, alone).changes,
                 "busy_until": when(book, shown.lot_finish[first - 1]) if lots else "idle",
                 "carried_minutes": sum(book.carried_minutes.get(line, {}).values()),
                 "settings": outcome.options.settings,
+                "flags": shlex.join(factory_flags(book, outcome.options)),
+                "numbered_from": when(book, book.numbered_from),
+                "book_running": read.style,
+                "book_experience": read.experience,
             }
         )
     return rows

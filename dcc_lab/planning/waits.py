@@ -6,10 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from dcc_core import Instance, Lot, Schedule, simulate
+from dcc_core import Floats, Instance, Lot, Schedule, simulate
 from dcc_lab.annealing.keeping import ORDER_FIELDS
 from dcc_lab.annealing.limits import LEAST_LOT_DAYS
 from dcc_lab.planning.options import Options
+from dcc_lab.planning.slivers import defer_slivers
 from dcc_lab.planning.targets import day_share, spread_minutes
 
 LINE_FIELDS = ("minutes_per_day", "efficiency", "calendar", "running", "experience", "changeover")
@@ -32,7 +33,8 @@ def _filled(instance: Instance, line: int, lots: list[Lot], options: Options, ha
     gamma, correlation = options.gamma, options.correlation
 
     def cost(trial: list[Lot]) -> float:
-        run = simulate(alone, [trial], scenarios=SCENARIOS, gamma=gamma, correlation=correlation)
+        held = defer_slivers(alone, [trial])
+        run = simulate(alone, held, scenarios=SCENARIOS, gamma=gamma, correlation=correlation)
         return float((run.objectives[1:].mean(axis=0) * options.weights).sum())
 
     while k < len(lots):
@@ -42,12 +44,16 @@ def _filled(instance: Instance, line: int, lots: list[Lot], options: Options, ha
     return [lot._replace(order=int(orders[lot.order])) for lot in lots]
 
 
+def _spans(alone: Instance, lots: list[Lot]) -> Floats:
+    return simulate(alone, defer_slivers(alone, [lots])).lot_span
+
+
 def _fillings(alone: Instance, lots: list[Lot], k: int, split: bool) -> Iterator[list[Lot]]:
     """Ways to use a day without sewing before lot k: a later lot whole, or else as much of one as fits."""
     ready = [max(alone.release[lot.order], lot.start) for lot in lots]
     if ready[k] <= min(ready[k:]) or ready[k] <= 1:
         return
-    span = simulate(alone, [lots]).lot_span
+    span = _spans(alone, lots)
     products = [alone.running[0], *(alone.product[lot.order] for lot in lots)]
     free = span[k - 1, 1] if k else 0.0
     change = spread_minutes(alone, 0, alone.changeover[0] * (0 <= products[k] != products[k + 1]), free)
@@ -61,12 +67,12 @@ def _fillings(alone: Instance, lots: list[Lot], k: int, split: bool) -> Iterator
         return [*lots[:k], lots[j]._replace(quantity=pieces), *lots[k:j], *rest, *lots[j + 1 :]]
 
     def delays(j: int, pieces: int) -> bool:
-        return bool(simulate(alone, [ahead(j, pieces)]).lot_span[k + 1, 0] > span[k, 0] + 1e-9)
+        return bool(_spans(alone, ahead(j, pieces))[k + 1, 0] > span[k, 0] + 1e-9)
 
     for j in later:
         if lots[k].start <= 1 or not delays(j, lots[j].quantity):  # a typed start is kept
             yield ahead(j, lots[j].quantity)
     for j in later * split:
         pieces = bisect_left(range(1, lots[j].quantity), True, key=lambda pieces: delays(j, pieces))
-        if pieces and np.ptp(simulate(alone, [ahead(j, pieces)]).lot_span[k]) >= LEAST_LOT_DAYS:
+        if pieces and np.ptp(_spans(alone, ahead(j, pieces))[k]) >= LEAST_LOT_DAYS:
             yield ahead(j, pieces)

@@ -2,6 +2,7 @@
 
 import csv
 from collections import Counter
+from dataclasses import replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -163,6 +164,87 @@ def live(folder, seed, wait, mornings):
         assert (lots_table(tidied), tidied.warnings) == (lots_table(outcome), ())
         assert (lines_table(tidied), changes_table(tidied)) == (lines_table(outcome), changes_table(outcome))
     return seen
+
+
+class Floor:
+    """Lines that sew half days of their own choosing, and a planner who writes down what they did."""
+
+    def __init__(self, factory):
+        self.factory, self.rng, self.closed = factory, factory.rng, []
+        self.state = {line: [STYLES[k], 3, None] for k, line in enumerate(factory.lines)}  # and the order
+        self.write()
+
+    def write(self):
+        header = ["line", "minutes_per_day", *STYLES, "running", "experience", "changeover"]
+        rows = [[line, 6000, 1, 1, 1, *own[:2], 3000] for line, own in self.state.items()]
+        self.factory.write("lines", [header, *rows])
+        self.factory.write(
+            "calendar", [["day", "share", "line"], [FIRST - timedelta(9), 1, ""], *self.closed]
+        )
+
+    def work(self, outcome):
+        """One day on every line. Returns what the lines did that the plan did not foresee."""
+        factory, taken, events = self.factory, [], []
+        factory.last = factory.folder / "plan.xlsx"
+        write_workbook(outcome, factory.last)
+        queues = {line: [] for line in factory.lines}
+        for row in lots_table(outcome):
+            queues[row["line"]].append(factory.orders[outcome.book.rows[row["order"]].row - 2])
+        heads = [queue[0] for queue in queues.values() if queue]
+        for line, queue in queues.items():
+            event = self.rng.choice(["none", "down", "out of turn", "other line", "rush", "short", "over"])
+            others = [own for own in factory.open_orders() if own not in queue + heads + taken]
+            if event == "rush":
+                factory.add_order()
+            choices = {"out of turn": queue[1:], "other line": others, "rush": factory.orders[-1:]}
+            free = [own for own in [*choices.get(event, []), *queue] if own not in taken]
+            if event == "down" or not free:
+                self.closed.append([factory.today, 0, line])
+            else:
+                taken.append(free[0])
+                self.sew(line, free[0], event)
+            events.append(str(event))
+        factory.today += timedelta(1)
+        self.write()
+        return events
+
+    def sew(self, line, order, event):
+        style, days, _ = self.state[line]
+        left = order["quantity"] - order["done"]
+        made = min(left, (3000 if style != order["product"] else 6000) // order["minutes_per_piece"])
+        if made == left > 10:
+            made += {"short": -4, "over": 6}.get(event, 0)
+        order.update(done=order["done"] + made, line=line, release=order["release"] and FIRST)
+        self.state[line] = [order["product"], 1 + days * (style == order["product"]), order]
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_next_plan_has_the_state_of_a_floor_that_left_the_last_one(tmp_path, seed):
+    factory = Factory(tmp_path, seed, wait=False)
+    factory.options = replace(factory.options, max_lots=1, evaluations=1500)
+    floor, events = Floor(factory), []
+    outcome = factory.plan(factory.orders)
+    for _ in range(6):
+        before = [order["done"] for order in factory.orders]
+        events += floor.work(outcome)
+        if not factory.open_orders():
+            break
+        outcome = factory.plan(factory.orders)
+        states = {row["line"]: [row["running"], row["experience"]] for row in lines_table(outcome)}
+        assert states == {line: own[:2] for line, own in floor.state.items()}
+        assert [text for text in outcome.warnings if "fresh one" not in text] == []
+
+        left, first = Counter(), {}
+        for row in lots_table(outcome):
+            order = outcome.book.rows[row["order"]].row - 2
+            left[order] += row["quantity"]
+            first.setdefault(row["line"], (order, row["start"]))
+        assert left == {factory.orders.index(o): o["quantity"] - o["done"] for o in factory.open_orders()}
+        for line, (*_, order) in floor.state.items():
+            k = factory.orders.index(order) if order else None
+            if left[k] and order["done"] > [*before, 0, 0, 0][k]:  # it was sewn yesterday, so it goes on
+                assert first[line] == (k, factory.today)
+    assert set(events) - {"none"}
 
 
 @pytest.mark.parametrize("seed", [0, 1, 2, 102])  # the last resizes a row that is like a finished one

@@ -19,9 +19,14 @@ from dcc_lab.driver.studies import manifests
 from dcc_lab.readings import Reading
 
 # Pieces of O04 are done, and only the third line has it, so that line has changed over to its style.
-CORRECTED = {
-    (STORED, "revised"): {"begun": [True, True, False], "running": [3, 3, 0], "experience": [5, 5, 1]}
+# Each line has also gone on to its second lot, which is therefore running, with the first a few pieces short.
+REVISED = {
+    "lots": "2x404 0x11 4x692 8x1280 | 2x413 0x12 5x400 4x261 6x900 | 3x731 1x22 4x797 7x600 9x350",
+    "begun": [True, True, True],
+    "running": [3, 3, 0],
+    "experience": [5, 5, 1],
 }
+CORRECTED = {"revised": REVISED}
 
 in_both = pytest.mark.parametrize("folder", LATER, ids=lambda folder: folder.name)
 
@@ -48,9 +53,9 @@ def test_a_plan_with_delayed_starts_scores_as_it_did(folder, name, then):
 
 @each("continued", *LATER)
 def test_a_later_day_takes_the_same_lots_and_line_states_from_a_plan(folder, name, then):
-    now = record_v2.continued(folder, name)
+    now, then = record_v2.continued(folder, name), then | CORRECTED.get(name, {})
     assert queues_and_totals(now.pop("lots")) == queues_and_totals(then["lots"])
-    assert now == {field: then[field] for field in now} | CORRECTED.get((folder, name), {})
+    assert now == {field: then[field] for field in now}
 
 
 @in_both
@@ -66,9 +71,8 @@ def test_a_plan_is_kept_through_from_and_its_late_orders_still_wait(folder, name
         " ".join(f"{instance.orders.index(r['order'])}x{r['quantity']}" for r in rows if r["line"] == line)
         for line in instance.lines
     ]
-    assert queues_and_totals(" | ".join(lines)) == queues_and_totals(
-        stored("continued", folder)[name]["lots"]
-    )
+    then = CORRECTED.get(name) or stored("continued", folder)[name]
+    assert queues_and_totals(" | ".join(lines)) == queues_and_totals(then["lots"])
     assert {"O09", "O10"} <= {row["order"] for row in rows if row["not_before"]}
 
 
