@@ -54,8 +54,8 @@ def weekday(cell: Cell) -> int | None:
 def weekdays_off(days_off: Sequence[str]) -> set[int]:
     text = days_off if isinstance(days_off, str) else " ".join(days_off)
     days = {name: weekday(name) for name in re.findall(r"[^\s,;]+", text)}
-    for name in (name for name, day in days.items() if day is None):
-        raise BookError(f"--days-off: {name!r} is not a day of the week, such as sun or sat,sun")
+    if unknown := [name for name, day in days.items() if day is None]:
+        raise BookError(f"--days-off: {unknown[0]!r} is not a day of the week, such as sun or sat,sun")
     off = {day for day in days.values() if day is not None}
     if len(off) == len(WEEKDAYS):
         raise BookError("--days-off leaves no day to work")
@@ -84,7 +84,7 @@ def read_calendar(
     first_rows: dict[tuple[bool, int, int, int], int] = {}  # by dated or not, -days, line (-1: all) and day
     for row in sorted(shares.keys() & spans.keys()):
         name = named.get(row, "*")
-        found = known.find(name) or [-1] * (fold(name) in ("*", "all", "all lines"))
+        found = known.find(name) or ([-1] if fold(name) in ("*", "all", "all lines") else [])
         if len(found) != 1:
             if lines:
                 table.problem(

@@ -50,7 +50,7 @@ def _distance(old: OrderRow, new: OrderRow, alone: bool) -> int:
     """A product outweighs a due day, that a quantity, and that the other cells and the progress."""
     restyled, moved = fold(old.product) not in ("", fold(new.product)), old.due not in (None, new.due)
     resized = old.ordered != new.ordered if old.digest else not new.left <= old.left <= new.ordered
-    changes = (restyled + moved + resized) * bool(old.digest)
+    changes = restyled + moved + resized if old.digest else 0
     replaced = old.ended and (new.done or 0) < (old.done or 0) + (changes > 1)  # deleted, and another added
     unlike = (new.skipped and (restyled or moved)) or (restyled and changes > 1)
     if changes and (replaced or (unlike and not alone)):
@@ -86,7 +86,8 @@ def match_rows(
         for i, j in enumerate(chosen[: len(old)]):
             if j < len(new) and own[i] < _OTHER_ORDER:
                 names[new[j]] = old[i]
-                doubtful += [old[i]] * int(np.count_nonzero(swapped[i] == own[i] + own) > 1)
+                if np.count_nonzero(swapped[i] == own[i] + own) > 1:
+                    doubtful.append(old[i])
         numbered = (f"{base} ({k})" if k > 1 else base for k in count(1))
         free = (name for name in numbered if name not in known and (name == base or name not in families))
         rest = [(bool(rows[b].skipped), rows[b].due or 0, rows[b].digest, b) for b in new if b not in names]

@@ -423,8 +423,8 @@ def _pieces_left(
             for row in sorted(rows, key=lambda row: starts.get(row, 0)):
                 left[row], done = max(left[row] - done, 0), max(done - int(left[row]), 0)
         elif total != wanted:
-            where = f" (rows {listed(rows)})" * (len(rows) > 1)
-            after = f", which is what is left after {done} done" * (done > 0)
+            where = f" (rows {listed(rows)})" if len(rows) > 1 else ""
+            after = f", which is what is left after {done} done" if done > 0 else ""
             table.problem(
                 rows[0], column, f"the lots of order {name!r}{where} add up to {total}, not {wanted}{after}"
             )

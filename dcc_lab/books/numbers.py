@@ -115,8 +115,8 @@ class Numbers:
                 good[row] = value
             else:
                 found = f"the date {text}" if isinstance(cells[row], date) else quoted(text)
-                doubt = "; if it marks thousands, give --decimal" * (kind.whole and _doubtful(text))
-                too_large = ", which is too large" * (value > 1e12)
+                doubt = "; if it marks thousands, give --decimal" if kind.whole and _doubtful(text) else ""
+                too_large = ", which is too large" if value > 1e12 else ""
                 table.problem(row, column, f"must be {kind.rule}, not {found}{too_large}{doubt}")
         return good
 

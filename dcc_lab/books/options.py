@@ -27,8 +27,8 @@ def check_efficiency(efficiency: float | None) -> None:
 
 def marks_to_skip(skip: Sequence[str]) -> set[str]:
     marks = set(re.findall(r"[^\s,;]+", (skip if isinstance(skip, str) else " ".join(skip)).lower()))
-    for mark in sorted(marks - {"hidden", "struck"}):
-        raise BookError(f"--skip takes hidden, struck or both, not {mark!r}")
+    if unknown := marks - {"hidden", "struck"}:
+        raise BookError(f"--skip takes hidden, struck or both, not {min(unknown)!r}")
     return marks
 
 

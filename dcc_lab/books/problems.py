@@ -108,7 +108,7 @@ def row_list(rows: Iterable[int]) -> str:
             runs.append([])
         runs[-1].append(number)
     parts = [f"{run[0]} to {run[-1]}" if len(run) > 2 else listed(run) for run in runs]
-    return f"row{'s' * (len(numbers) > 1)} {listed(parts, 12)}"
+    return f"row{'s' if len(numbers) > 1 else ''} {listed(parts, 12)}"
 
 
 def listed(items: Sequence[object], most: int = 8) -> str:
@@ -117,7 +117,7 @@ def listed(items: Sequence[object], most: int = 8) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def quoted(text: str, most: int = 50) -> str:

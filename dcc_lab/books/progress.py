@@ -165,7 +165,7 @@ def _check_counts(table: Table, numbers: Numbers, unused: Mapping[int, str]) -> 
     headed = {column: own for column, own in others.items() if _says(unused[column], f"{_MADE}|{_LEFT}")}
     left = {"done": _used_column(table, "done", numbers, ordered, [])}
     made = {row: ordered[row] - left["done"].get(row, ordered[row]) for row in ordered}
-    witnesses = [*counts.values(), *[made] * bool(left["done"])]
+    witnesses = [*counts.values(), made] if left["done"] else list(counts.values())
     left["balance"] = _used_column(table, "balance", numbers, ordered, witnesses)
     for row in sorted(left["done"].keys() & left["balance"].keys()):
         if left["done"][row] == left["balance"][row]:

@@ -224,9 +224,8 @@ def _summary(
         f"{ordered:,} pieces ordered, less {done:,} done, less {skipped:,} skipped, equals {left:,} planned",
     ]
     if start:
-        notes.append(
-            f"day 1 is {WEEKDAYS[start.weekday()]} {start}" + " (today; --start sets another)" * by_default
-        )
+        hint = " (today; --start sets another)" if by_default else ""
+        notes.append(f"day 1 is {WEEKDAYS[start.weekday()]} {start}{hint}")
     if off:
         notes.append(f"days off: every {' and '.join(WEEKDAYS[day] for day in sorted(off))}")
     if overdue := int((instance.due < 1).sum()):

@@ -84,7 +84,7 @@ class Table:
         if missing := [role for role in self.layout.required if role not in {*self.columns, *waived}]:
             titles = listed([quoted(title) for title in self.header.values()], 20)
             message = f"no column {' or '.join(map(repr, missing))} among {titles}"
-            self.problem(self.header_row, None, message + _remedy(missing) * flag)
+            self.problem(self.header_row, None, message + _remedy(missing) if flag else message)
 
     def note(self, message: str) -> None:
         self.log.note(self.sheet.place, message)
@@ -252,7 +252,7 @@ def _keep_records(
     if above := sum(number < table.header_row for number in table.sheet.rows):
         table.note(f"skipped {counted(above, 'row')} above the header")
     for kind, rows in skipped.items():
-        table.note(f"skipped as {kind}: row{'s' * (len(rows) > 1)} {listed(rows)}")
+        table.note(f"skipped as {kind}: row{'s' if len(rows) > 1 else ''} {listed(rows)}")
 
 
 def _figure(table: Table, row: Row) -> float | None:

@@ -53,8 +53,8 @@ def compare(last: LastPlan, schedule: Schedule) -> Revision:
                 continue
             if k == 0 and lot.start < 1 and lot.can_run and (lot.made or (lot.past and not lot.expected)):
                 start = lot.start  # it has begun, and goes on
-            moves = [("starts", start, lot.start)] * (start != lot.start)
-            moves += [("ends", finish, lot.finish)] * (finish != lot.finish)
+            both = ("starts", start, lot.start), ("ends", finish, lot.finish)
+            moves = [(verb, now, then) for verb, now, then in both if now != then]
             if told := [f"{verb} {day_text(book, a)} (was {day_text(book, b)})" for verb, a, b in moves]:
                 how, before = "end moved" if start == lot.start else "start moved", lot.pieces - lot.made
                 moved.append(Change(name, instance.orders[order], how, before, pieces, "; ".join(told)))

@@ -77,7 +77,8 @@ def with_line_states(book: Book, states: Mapping[int, LineState]) -> tuple[Book,
     for line, state in sorted(states.items()):
         style = products[state.product] if state.product >= 0 else state.style
         style = style if style in products else next((p for p in products if fold(p) == fold(style)), style)
-        products += [style] * (style not in ["", *products])  # no order needs it, but leaving it takes time
+        if style and style not in products:  # no order needs it, but leaving it takes time
+            products.append(style)
         running[line], experience[line] = products.index(style) if style else -1, state.experience
         for day, minutes in carried[line].items():
             share = calendar[line, day - 1]
@@ -97,7 +98,7 @@ def with_line_states(book: Book, states: Mapping[int, LineState]) -> tuple[Book,
         running=running,
         experience=experience,
     )
-    rest = f"; the sheet lines of plan.xlsx has {len(told) - 4} more" * (len(told) > 4)
+    rest = f"; the sheet lines of plan.xlsx has {len(told) - 4} more" if len(told) > 4 else ""
     notes = [f"running styles are taken from the last plan, not from the book: {'; '.join(told[:4])}{rest}"]
     book = replace(book, instance=today, carried_minutes=carried, as_read=book.as_read or instance)
     return book, notes if told else []

@@ -261,7 +261,9 @@ def _searched(book: Book, options: Options, under_way: Collection[int]) -> Insta
 
 def _without_waits(book: Book, plan: Plan, options: Options, most: float) -> Plan:
     """The plan with as many of its lines' waits filled as a cost of `most` allows."""
-    for harm in () if options.wait else (options.gain, options.gain / 25, 0):
+    if options.wait:
+        return plan
+    for harm in options.gain, options.gain / 25, 0:
         filled = _score(book, fill_waits(book.instance, plan.given, options, harm), options)
         if cost(filled, options) <= most:
             return filled

@@ -76,8 +76,8 @@ def choice(outcome: Outcome) -> str:
     if outcome.revision:
         return "Plan 1 is the last plan, brought up to date."
     if outcome.limit is not None:
-        least = min(plan.expected_tardiness for plan in outcome.plans)
-        capped = " (the earliest-due-date plan's)" * (outcome.limit == outcome.baseline.expected_tardiness)
+        least, rule = min(p.expected_tardiness for p in outcome.plans), outcome.baseline.expected_tardiness
+        capped = " (the earliest-due-date plan's)" if outcome.limit == rule else ""
         return (
             "Plan 1 is the plainest found, by changes of style, lots and work, with an expected tardiness of "
             f"at most {_days(outcome.limit)}{capped}; the least found is {least:,.2f}."
@@ -118,7 +118,7 @@ def cautions(outcome: Outcome) -> list[str]:
         failed = sum(plan.deviation > eta for plan in outcome.plans)
         text.append(
             f"Plans that met eta = {eta:g} in the search but fail it on the {SCENARIOS:,} fresh scenarios: "
-            f"{failed} of {len(outcome.plans)}{', plan 1 among them' * (outcome.chosen.deviation > eta)}."
+            f"{failed} of {len(outcome.plans)}{', plan 1 among them' if outcome.chosen.deviation > eta else ''}."
         )
     return text
 
@@ -136,7 +136,7 @@ def revision(outcome: Outcome) -> list[str]:
     bar, days = f"{outcome.options.gain:g} days (--gain)", f"expected {outcome.options.goal}"
     if edits:
         return [*text, f"Edits: {edits:,}, which save {_days(saved)} of {days}; each had to save {bar}."]
-    return [*text, f"No {'other ' * bool(changes)}change was found that saves {bar} of {days}."]
+    return [*text, f"No {'other ' if changes else ''}change was found that saves {bar} of {days}."]
 
 
 def remarks(outcome: Outcome) -> list[Section]:
@@ -168,7 +168,7 @@ def _at_risk(outcome: Outcome) -> Section:
     plan, book, instance = outcome.chosen, outcome.book, outcome.book.instance
     runs = plan.on_time_in_runs
     worst = plan.on_time if runs is None else np.minimum(plan.on_time, runs)
-    orders = [i for i in plan.by_risk() if worst[i] < SURE] or [worst.argmin()] * bool(worst.min() < 1)
+    orders = [i for i in plan.by_risk() if worst[i] < SURE] or ([worst.argmin()] if worst.min() < 1 else [])
     return "Most at risk", [
         f"{instance.orders[i]}: due {day_text(book, instance.due[i])}, "
         f"ends {day_text(book, plan.finish[i])}, 9 times in 10 by {day_text(book, plan.sure_finish[i])}, "
@@ -180,7 +180,7 @@ def _at_risk(outcome: Outcome) -> Section:
 
 def _changed(change: Change) -> str:
     sizes = " to ".join(dict.fromkeys(f"{pieces:,}" for pieces in (change.before, change.after) if pieces))
-    told = change.days or change.change + f", {sizes} pieces" * bool(sizes)
+    told = change.days or (f"{change.change}, {sizes} pieces" if sizes else change.change)
     return f"{change.order} on {change.line}: {told}"
 
 

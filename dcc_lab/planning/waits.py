@@ -63,7 +63,7 @@ def _fillings(alone: Instance, lots: list[Lot], k: int, split: bool) -> Iterator
     later.sort(key=lambda j: products[j + 1] not in products[k : k + 2])  # first those that add no changeover
 
     def ahead(j: int, pieces: int) -> list[Lot]:
-        rest = [lots[j]._replace(quantity=lots[j].quantity - pieces)] * (pieces < lots[j].quantity)
+        rest = [lots[j]._replace(quantity=lots[j].quantity - pieces)] if pieces < lots[j].quantity else []
         return [*lots[:k], lots[j]._replace(quantity=pieces), *lots[k:j], *rest, *lots[j + 1 :]]
 
     def delays(j: int, pieces: int) -> bool:
@@ -72,7 +72,7 @@ def _fillings(alone: Instance, lots: list[Lot], k: int, split: bool) -> Iterator
     for j in later:
         if lots[k].start <= 1 or not delays(j, lots[j].quantity):  # a typed start is kept
             yield ahead(j, lots[j].quantity)
-    for j in later * split:
+    for j in later if split else ():
         pieces = bisect_left(range(1, lots[j].quantity), True, key=lambda pieces: delays(j, pieces))
         if pieces and np.ptp(_spans(alone, ahead(j, pieces))[k]) >= LEAST_LOT_DAYS:
             yield ahead(j, pieces)
