@@ -32,12 +32,17 @@ RESTARTS = (20, 150)  # evaluations for each pair of lots in a sweep, without no
 
 @dataclass(frozen=True, kw_only=True)
 class Terms:
-    """The settings of a search for one schedule. `best_plan` has an example.
+    """The settings of a search for one schedule.
 
     Parameters
     ----------
     seed, evaluations, seconds, gamma, correlation, max_lots, pins, wait, progress, under_way, first_day
         As for `anneal`.
+
+    Examples
+    --------
+    >>> Terms(seed=1, evaluations=1000, max_lots=2).gamma
+    0.3
     """
 
     seed: int
@@ -62,7 +67,7 @@ class Terms:
 
 
 class Shortlist(NamedTuple):
-    """The result of a search for one schedule. `best_plan` has an example.
+    """The result of a search for one schedule.
 
     Attributes
     ----------
@@ -70,6 +75,13 @@ class Shortlist(NamedTuple):
         The best schedule first, then others that might beat it in further scenarios.
     evaluations, interrupted
         The scenarios simulated, and whether Ctrl-C ended the search.
+
+    Examples
+    --------
+    >>> from dcc_lab import worked_example
+    >>> start, terms = [[(2, 50)], [(0, 100), (1, 60)]], Terms(seed=1, evaluations=1000)
+    >>> best_plan(worked_example(), start, (0, 1), terms).evaluations <= 1000
+    True
     """
 
     schedules: list[list[list[Lot]]]

@@ -45,7 +45,7 @@ def edit_plan(
     Parameters
     ----------
     instance, weights, terms
-        As for `best_plan`, which has an example.
+        As for `best_plan`.
     kept, gain
         The schedule to keep, which lacks the new orders, and the least saving of an edit.
     running : sequence of bool
@@ -58,6 +58,13 @@ def edit_plan(
     -------
     Shortlist
         The best schedules found. The last one has the new orders and no edit.
+
+    Examples
+    --------
+    >>> from dcc_lab import worked_example
+    >>> kept, terms = [[Lot(0, 100), Lot(1, 60)], []], Terms(seed=1, evaluations=1000, gamma=0)
+    >>> edit_plan(worked_example(), kept, [True, False], 5, (0, 1), terms).schedules[0][1]  # the new order
+    [Lot(order=2, quantity=50)]
     """
     require(gain > 0, f"gain must be above 0, not {gain!r}")
     parts = _in_parts(

@@ -16,12 +16,18 @@ EARLY_DAY = 0.2  # the effort of a day's earliness, where lines may wait
 
 
 class Effort(NamedTuple):
-    """What a schedule asks of the factory floor. `effort` returns one, and has an example.
+    """What a schedule asks of the factory floor. `effort` returns one.
 
     Attributes
     ----------
     changes, lots, work
         The changes of style, the lots and the line-days of sewing. A plain schedule has a small sum of these.
+
+    Examples
+    --------
+    >>> from dcc_lab import worked_example
+    >>> effort(worked_example(), [[(0, 100), (2, 50)], [(1, 60)]]).lots
+    3
     """
 
     changes: int  # of style, the change from a line's running style included

@@ -24,7 +24,7 @@ def plainest_plan(
     Parameters
     ----------
     instance, terms
-        As for `best_plan`, which has an example.
+        As for `best_plan`.
     rule, start
         A schedule whose tardiness must not be exceeded, and the most punctual schedule known.
     margin : callable
@@ -34,6 +34,14 @@ def plainest_plan(
     -------
     Shortlist
         The best schedules found.
+
+    Examples
+    --------
+    >>> from dcc_lab import worked_example
+    >>> start, terms = [[(2, 50)], [(0, 100), (1, 60)]], Terms(seed=1, evaluations=1000, gamma=0)
+    >>> found = plainest_plan(worked_example(), start, start, lambda least: 9, terms)
+    >>> sum(map(len, found.schedules[0]))  # no order is split
+    3
     """
     focus = Focus(instance, terms.limits(instance), [rule, start], (0, 1), terms)
     unit, cold, ceiling = focus.scale.unit, focus.scale.cold, focus.starts[0].cost

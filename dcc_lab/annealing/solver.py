@@ -20,7 +20,7 @@ from dcc_lab.cases import worked_example
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Annealed:
-    """The front that `anneal` returns. That function has an example.
+    """The front that `anneal` returns.
 
     Attributes
     ----------
@@ -29,6 +29,11 @@ class Annealed:
         "type1" and nominal under "type2". Under "type2" both are empty if no schedule was verified robust.
     evaluations, least_deviation, interrupted
         The scenarios simulated, the least deviation of a checked schedule, and whether Ctrl-C ended the run.
+
+    Examples
+    --------
+    >>> anneal(worked_example(), seed=1, evaluations=3000, gamma=0).objectives.shape[1]
+    2
     """
 
     schedules: list[list[list[Lot]]]

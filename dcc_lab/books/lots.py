@@ -37,6 +37,11 @@ class DroppedLot(NamedTuple):
     ----------
     line, order, pieces, product, start
         The names of its line and order, its size, its product's name and its first day.
+
+    Examples
+    --------
+    >>> DroppedLot(line="L1", order="A", pieces=100, product="shirt", start=None).pieces
+    100
     """
 
     line: str
@@ -59,7 +64,7 @@ class SavedLot(NamedTuple):
 
 @dataclass(frozen=True)
 class SavedPlan:
-    """A plan from a file, and how it was read. `load_plan` returns one, and has an example.
+    """A plan from a file, and how it was read. `load_plan` returns one.
 
     Attributes
     ----------
@@ -71,6 +76,15 @@ class SavedPlan:
         Each line's lots whether or not they still fit the order book, and a `DroppedLot` for each misfit.
     book : Book or None
         The order book, with each order under the name that the plan has for it.
+
+    Examples
+    --------
+    >>> from tempfile import TemporaryDirectory
+    >>> from dcc_lab import worked_example
+    >>> with TemporaryDirectory() as folder:
+    ...     _ = (path := Path(folder, "a.csv")).write_text("line,order,qty\\nL1,A,100\\nL2,C,50\\nL1,B,60")
+    ...     load_plan(path, worked_example()).starts  # the file gives none
+    [[None, None], [None]]
     """
 
     schedule: list[list[Lot]]
@@ -89,12 +103,21 @@ def read_lots(path: str | os.PathLike[str], book: Book | Instance, **options: An
     Parameters
     ----------
     path, book, **options
-        As for `load_plan`, which has an example.
+        As for `load_plan`.
 
     Returns
     -------
     list of lists of dcc_core.Lot
         Each line's lots.
+
+    Examples
+    --------
+    >>> from tempfile import TemporaryDirectory
+    >>> from dcc_lab import worked_example
+    >>> with TemporaryDirectory() as folder:
+    ...     _ = (path := Path(folder, "a.csv")).write_text("line,order,qty\\nL1,A,100\\nL2,C,50\\nL1,B,60")
+    ...     read_lots(path, worked_example())[1]
+    [Lot(order=2, quantity=50)]
     """
     return load_plan(path, book, **options).schedule
 

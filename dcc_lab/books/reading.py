@@ -42,7 +42,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Book:
-    """An order book, and how it was read. `load_book` returns one, and has an example.
+    """An order book, and how it was read. `load_book` returns one.
 
     Attributes
     ----------
@@ -67,6 +67,11 @@ class Book:
     flags, calendar, numbered, numbered_from, as_read
         For the next plan: the flags that describe the factory, the calendar's rules, the columns that hold
         day numbers and the day that they call 1, and the instance before a plan set the lines' state.
+
+    Examples
+    --------
+    >>> load_book("data/orders40", start=date(2027, 1, 4)).notes[2]
+    'day 1 is Monday 2027-01-04'
     """
 
     instance: Instance

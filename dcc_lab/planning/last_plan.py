@@ -31,7 +31,7 @@ __all__ = ["LastPlan", "load_last_plan"]
 
 @dataclass(frozen=True, eq=False)
 class LastPlan:
-    """What is left of an earlier plan. `load_last_plan` returns one, and `revise_plan` has an example.
+    """What is left of an earlier plan. `load_last_plan` returns one, and `revise_plan` takes it.
 
     Attributes
     ----------
@@ -45,6 +45,15 @@ class LastPlan:
         The whole account of how the plan was read, and the warnings among it.
     settled, flags
         The plan's settings if output was on target and no order has changed, and the flags that it stored.
+
+    Examples
+    --------
+    >>> from tempfile import TemporaryDirectory
+    >>> from dcc_lab import worked_example
+    >>> with TemporaryDirectory() as folder:
+    ...     _ = (path := Path(folder, "a.csv")).write_text("line,order,qty\\nL1,A,100\\nL2,C,50\\nL1,B,60")
+    ...     load_last_plan(path, Book(worked_example(), None, ())).running
+    [False, False]
     """
 
     book: Book  # with the plan's names for its orders, and the lines as they stand this morning
@@ -71,7 +80,16 @@ def load_last_plan(path: str | Path, book: Book, **options: Any) -> LastPlan:
     Returns
     -------
     LastPlan
-        What is left of each lot, and how each line stands. `revise_plan` takes it, and has an example.
+        What is left of each lot, and how each line stands. `revise_plan` takes it.
+
+    Examples
+    --------
+    >>> from tempfile import TemporaryDirectory
+    >>> from dcc_lab import worked_example
+    >>> with TemporaryDirectory() as folder:
+    ...     _ = (path := Path(folder, "a.csv")).write_text("line,order,qty\\nL1,A,100\\nL2,C,50\\nL1,B,60")
+    ...     load_last_plan(path, Book(worked_example(), None, ())).schedule[1]
+    [Lot(order=2, quantity=50)]
     """
     book, notes = with_plan_dates(book, path := Path(path))
     saved = load_plan(path, book, partial=True, **options)

@@ -34,8 +34,6 @@ DRIFT_DAYS, DRIFT_SHARE = 2.0, 0.25  # a kept plan is clearly worse once it is b
 class Outcome:
     """The plans that were found or checked, as `solve_book`, `revise_plan` and `check_plan` return them.
 
-    Each of those functions has an example.
-
     Attributes
     ----------
     book, options
@@ -59,6 +57,13 @@ class Outcome:
         The whole account of how a plan's file was read, and the warnings among it.
     typed : frozenset
         The line, order and day of each delayed start that the planner typed.
+
+    Examples
+    --------
+    >>> from dcc_lab.books import load_book
+    >>> outcome = solve_book(load_book("data/orders40"), Options(evaluations=2000))
+    >>> outcome.chosen.expected_tardiness <= outcome.baseline.expected_tardiness
+    True
     """
 
     book: Book
@@ -237,7 +242,16 @@ def check_file(book: Book, path: str | Path, options: Options | None = None, **r
     Returns
     -------
     Outcome
-        As from `check_plan`, which has an example.
+        As from `check_plan`.
+
+    Examples
+    --------
+    >>> from tempfile import TemporaryDirectory
+    >>> from dcc_lab import worked_example
+    >>> with TemporaryDirectory() as folder:
+    ...     _ = (path := Path(folder, "a.csv")).write_text("line,order,qty\\nL1,A,100\\nL2,C,50\\nL1,B,60")
+    ...     check_file(Book(worked_example(), None, ()), path).chosen.finish
+    array([3, 4, 3])
     """
     book, dates = with_plan_dates(book, Path(path))
     states = {k: own for k, own in read_line_states(Path(path), book).items() if own.carried and own.today}

@@ -38,7 +38,16 @@ def write_outputs(outcome: Outcome, folder: str | Path, *, inputs: Iterable[str 
     Returns
     -------
     list of Path
-        The files written. `revise_plan` has an example.
+        The files written.
+
+    Examples
+    --------
+    >>> from tempfile import TemporaryDirectory
+    >>> from dcc_lab import books, planning
+    >>> outcome = planning.solve_book(books.load_book("data/orders40"), planning.Options(evaluations=2000))
+    >>> with TemporaryDirectory() as folder:
+    ...     [path.name for path in write_outputs(outcome, folder)]
+    ['front.csv', 'lots.csv', 'plan.xlsx', 'report.html']
     """
     folder = Path(folder)
     check_destination(folder, inputs)

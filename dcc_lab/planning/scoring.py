@@ -21,8 +21,6 @@ SCORING_SEED = 0x9B05688C2B3E6C1F_510E527FADE682D1
 class Plan:
     """A schedule with its scores. Earliness and tardiness are weighted days, summed over the orders.
 
-    `Outcome.chosen` is one, and `check_plan` has an example.
-
     Attributes
     ----------
     schedule, given : lists of lists of dcc_core.Lot
@@ -45,6 +43,12 @@ class Plan:
         The sewing time after learning, in days of the average line.
     on_time_in_runs, sure_finish_in_runs : (n,) arrays or None
         `on_time` and `sure_finish` if bad days come in runs.
+
+    Examples
+    --------
+    >>> from dcc_lab import worked_example
+    >>> score(worked_example(), [[(0, 100), (1, 60)], [(2, 50)]], gamma=0.3, correlation=0).finish
+    array([3, 4, 3])
     """
 
     schedule: Schedule

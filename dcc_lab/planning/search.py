@@ -25,7 +25,16 @@ Progress = Callable[[float], None]
 
 
 class NoRobustPlan(ValueError):
-    """The search found no schedule whose deviation is at most `eta`. `solve_book` raises this error."""
+    """The search found no schedule whose deviation is at most `eta`. `solve_book` raises this error.
+
+    Examples
+    --------
+    >>> from dcc_lab import books, planning
+    >>> options = Options(robustness="type2", eta=0, evaluations=2000)
+    >>> planning.solve_book(books.load_book("data/orders40"), options)  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    dcc_lab.planning.search.NoRobustPlan: no plan meets eta = 0...
+    """
 
 
 class Found(NamedTuple):

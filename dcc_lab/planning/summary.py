@@ -116,9 +116,10 @@ def cautions(outcome: Outcome) -> list[str]:
         text.append("The search was interrupted: these are the best plans it had found by then.")
     if outcome.options.robustness == "type2" and outcome.evaluations is not None:
         failed = sum(plan.deviation > eta for plan in outcome.plans)
+        among = ", plan 1 among them" if outcome.chosen.deviation > eta else ""
         text.append(
             f"Plans that met eta = {eta:g} in the search but fail it on the {SCENARIOS:,} fresh scenarios: "
-            f"{failed} of {len(outcome.plans)}{', plan 1 among them' if outcome.chosen.deviation > eta else ''}."
+            f"{failed} of {len(outcome.plans)}{among}."
         )
     return text
 

@@ -61,12 +61,19 @@ def front_table(outcome: Outcome) -> list[Row]:
     Parameters
     ----------
     outcome
-        As for `lots_table`, which has an example.
+        As for `lots_table`.
 
     Returns
     -------
     list of dict
         A row for each plan.
+
+    Examples
+    --------
+    >>> from dcc_lab import books, planning
+    >>> outcome = planning.solve_book(books.load_book("data/orders40"), planning.Options(evaluations=2000))
+    >>> front_table(outcome)[0]["plan"]
+    1
     """
     return [
         {"plan": number} | {name: getattr(plan, name) for name in FIGURES}
@@ -121,12 +128,19 @@ def orders_table(outcome: Outcome, plan: int = 1) -> list[Row]:
     Parameters
     ----------
     outcome, plan
-        As for `lots_table`, which has an example.
+        As for `lots_table`.
 
     Returns
     -------
     list of dict
         A row for each order, those most at risk first.
+
+    Examples
+    --------
+    >>> from dcc_lab import books, planning
+    >>> outcome = planning.solve_book(books.load_book("data/orders40"), planning.Options(evaluations=2000))
+    >>> len(orders_table(outcome))
+    40
     """
     book, instance, shown = outcome.book, outcome.book.instance, _numbered(outcome, plan)
     lines: list[dict[str, None]] = [{} for _ in instance.orders]
@@ -171,12 +185,19 @@ def daily_table(outcome: Outcome, plan: int = 1) -> list[Row]:
     Parameters
     ----------
     outcome, plan
-        As for `lots_table`, which has an example.
+        As for `lots_table`.
 
     Returns
     -------
     list of dict
         A row for each line, day and lot.
+
+    Examples
+    --------
+    >>> from dcc_lab import books, planning
+    >>> outcome = planning.solve_book(books.load_book("data/orders40"), planning.Options(evaluations=2000))
+    >>> sum(row["target"] for row in daily_table(outcome)) == int(outcome.book.instance.quantity.sum())
+    True
     """
     book, instance, shown = outcome.book, outcome.book.instance, _numbered(outcome, plan)
     lots, held = lots_table(outcome, plan), holds(shown, given=True)
@@ -203,12 +224,19 @@ def lines_table(outcome: Outcome, plan: int = 1) -> list[Row]:
     Parameters
     ----------
     outcome, plan
-        As for `lots_table`, which has an example.
+        As for `lots_table`.
 
     Returns
     -------
     list of dict
         A row for each line.
+
+    Examples
+    --------
+    >>> from dcc_lab import books, planning
+    >>> outcome = planning.solve_book(books.load_book("data/orders40"), planning.Options(evaluations=2000))
+    >>> [row["line"] for row in lines_table(outcome)]
+    ['L1', 'L2', 'L3', 'L4', 'L5', 'L6']
     """
     book, instance, shown = outcome.book, outcome.book.instance, _numbered(outcome, plan)
     rows, first = [], 0
@@ -243,12 +271,19 @@ def changes_table(outcome: Outcome) -> list[Row]:
     Parameters
     ----------
     outcome
-        As for `lots_table`, which has an example.
+        As for `lots_table`.
 
     Returns
     -------
     list of dict
         A row for each lot that differs. Only an outcome of `revise_plan` has any.
+
+    Examples
+    --------
+    >>> from dcc_lab import books, planning
+    >>> outcome = planning.solve_book(books.load_book("data/orders40"), planning.Options(evaluations=2000))
+    >>> changes_table(outcome)  # there was no last plan
+    []
     """
     changes = outcome.revision.changes if outcome.revision else ()
     return [change._asdict() for change in changes]
