@@ -1,6 +1,7 @@
 """Where the floor has left the plan: output on another line, and output that cannot be true."""
 
 from collections.abc import Collection, Iterator, Mapping
+from itertools import chain
 from math import inf
 
 from dcc_lab.books import Book
@@ -36,7 +37,7 @@ def add_unplanned(
         index = -1 if row.skipped else instance.orders.index(name)
         pins = known.find(row.line) if row.skipped else book.pins.get(index, ())
         able = pins or [line for line in range(len(lines)) if pace_of(book, line, row) < inf]
-        pinned = (pins or len(able) == 1) and not set(able) & set(lots.values())
+        pinned = (pins or len(able) == 1) and not any(lot.made and k in able for lot, k in lots.items())
         # A line that is not said to have left this style is taken to have made its targets.
         stays = {lot for lot, line in lots.items() if not pinned and lot.is_of(styles.get(line, lot.style))}
         spare = {lot: max(lot.made - lot.expected, 0) if lot in stays else lot.made for lot in lots}
@@ -65,7 +66,10 @@ def impossibilities(book: Book, lines: list[list[OldLot]], new: Collection[str],
     overloaded = [
         book.start and _load(lots) > TOO_FAST * days for lots, days in zip(lines, worked, strict=True)
     ]
+    released = 1 if since > 0 or "release" in book.numbered else 0  # day 1 may mean "already"
     elsewhere = "name its line under line, or change that line's running"
+    if not book.start and any(own.made and own.now and own.now.due == own.order.due for own in chain(*lines)):
+        yield "pieces were made, but the plans have no dates, so no day has passed; give --start each morning"
     for name in (name for name in new if name not in planned and book.rows[name].done):
         yield f"{_row(name, book.rows[name])} is new but has pieces done; if it is being sewn, {elsewhere}"
     for name, lots in planned.items():
@@ -76,10 +80,7 @@ def impossibilities(book: Book, lines: list[list[OldLot]], new: Collection[str],
                 yield f"{quoted(name)} is no longer in the book, but about {left:,} pieces were left; {fix}"
             continue
         # A release that was put off after work began is late fabric, and no mistake.
-        early = (
-            made and not any(lot.expected for lot in lots) and (row.release or 0) > (1 if since > 0 else 0)
-        )
-        if early:
+        if made and not any(lot.expected for lot in lots) and (row.release or 0) > released:
             yield f"{_row(name, row)} has {made:,} new pieces before its release; check both cells"
         suspects = {line for lot, line in lots.items() if overloaded[line] and lot.made > FAST * lot.expected}
         if where := listed([book.instance.lines[line] for line in sorted(suspects)]):

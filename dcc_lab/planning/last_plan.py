@@ -100,9 +100,9 @@ def load_last_plan(path: str | Path, book: Book, **options: Any) -> LastPlan:
     since = int(then.get("on", 1))
     lines = [old_lots(book, k, own, daily.get(k, []), then.get("on")) for k, own in enumerate(saved.lots)]
     every = list(chain(*lines))
-    for lot in every:  # without --wait, a start that was not typed had only been moved out of an evening
-        if not lot.typed and "False" in then.get("settings", ""):
-            lot.hold = 1
+    if "False" in then.get("settings", ""):  # no --wait, so only `defer_slivers` chose any starts
+        for lot in every:
+            lot.hold = lot.hold if lot.typed else 1
 
     stated = {k: own for k, rows in mornings.items() if (own := stated_state(book, k, rows[0]))}
     share_out(lines, styles := {line: state.style for line, state in stated.items()})
@@ -132,9 +132,8 @@ def load_last_plan(path: str | Path, book: Book, **options: Any) -> LastPlan:
         schedule.append([lot.as_lot(held=lot.typed) for lot in queue])
         for lot in (lot for lot in lots if not lot.left and lot.pieces):
             if lot.made < lot.pieces or lot.finish > 0:
-                gone.append(
-                    DroppedLot(names[line], lot.order.name, lot.pieces - lot.made, lot.style, lot.start)
-                )
+                unmade = lot.pieces - lot.made
+                gone.append(DroppedLot(names[line], lot.order.name, unmade, lot.style, lot.start))
 
     today, told = with_line_states(book, states)
     if held := any(lot.left and lot.hold > 1 and not lot.typed for lot in every):
@@ -181,9 +180,8 @@ def _inferred(
         if lot.made or not lot.expected or not lot.stored:  # a day without output gives no practice
             lately = working_days(book, line, since, 0)[-max(ceil(lot.made / lot.pace), 1) :]
             practised.update([past.day for past in lot.past if past.target] or lately or [0])
-            practised.update(
-                working_days(book, line, lot.days[-1].day + 1, 0) if lot.left and lot.days else ()
-            )
+            if lot.left and lot.days:
+                practised.update(working_days(book, line, lot.days[-1].day + 1, 0))
         style, minutes, known = lot.style, min([0.0, *(past.carried for past in lot.past[-1:])]), True
     days += len(practised)
     if not before and fold(style) == fold(own.style):

@@ -3,6 +3,7 @@
 import shlex
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from dcc_lab.books import Book
 from dcc_lab.books.stored import stored_rows
@@ -35,7 +36,7 @@ def with_plan_dates(book: Book, path: Path) -> tuple[Book, list[str]]:
     if not moves or moves.count(0) > moves.count(shift):
         return book, []
 
-    def moved(role: str, day: int | None) -> int | None:
+    def moved(role: str, day: Any) -> Any:
         return day + shift if day is not None and role in book.numbered else day
 
     fields = {role: moved(role, getattr(book.instance, role)) for role in ("due", "release")}

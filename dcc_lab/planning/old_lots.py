@@ -68,10 +68,8 @@ class OldLot:
 
 
 def working_days(book: Book, line: int, first: int, last: int) -> list[int]:
-    days = range(max(int(first), -MOST_DAYS), last + 1)
-    return [
-        day for day in days if (day_share(book.instance, line, day) if day > 0 else book.past[line, day - 1])
-    ]
+    days, past = range(max(int(first), -MOST_DAYS), last + 1), book.past[line]
+    return [day for day in days if (day_share(book.instance, line, day) if day > 0 else past[day - 1])]
 
 
 def pace_of(book: Book, line: int, row: OrderRow | None) -> float:
@@ -87,14 +85,11 @@ def pace_of(book: Book, line: int, row: OrderRow | None) -> float:
 def _postponed(book: Book, line: int, days: Iterable[int]) -> dict[int, int]:
     """When each planned day's work could be done, now that the calendar says when the line was closed."""
     moved, free = {}, -MOST_DAYS
+    past = book.past[line]
     for day in sorted(set(days)):
-        free = max(day, free)
+        free = max(int(day), free)
         # A target on a weekly day off was overtime, whose row may since have been deleted.
-        while (
-            free < 1
-            and not book.past[line, free - 1]
-            and (free > day or book.past[line, free - 1 :: -7].any())
-        ):
+        while free < 1 and not past[free - 1] and (free > day or past[free - 1 :: -7].any()):
             free += 1
         moved[day], free = free, free + 1
     return moved
@@ -111,7 +106,7 @@ def old_lots(
         if row["left_in_lot"] == 0:
             own.append([])
 
-    moved = _postponed(book, line, (int(row["day"]) for row in daily))
+    moved = _postponed(book, line, (row["day"] for row in daily))
     found, instance, full_day = [], book.instance, book.instance.minutes_per_day[line]
     for k, (order, index, pieces, start, finish, hold) in enumerate(lots):
         start = k + 1 if start is None else start
@@ -122,10 +117,7 @@ def old_lots(
         finish, like = max(start, 1 if finish is None else finish), stored.get(order.name, [])
         sizes = [sum(row["target"] for row in rows) for rows in like]
         rows = like.pop(sizes.index(pieces)) if pieces in sizes else []
-        days = [
-            DayOfLot(moved[int(r["day"])], int(r["target"]), carried=r.get("carried_minutes", 0))
-            for r in rows
-        ]
+        days = [DayOfLot(moved[r["day"]], int(r["target"]), 0, 0, r.get("carried_minutes", 0)) for r in rows]
         if rows:
             planned = int(rows[0].get("lot_start", min(rows[0]["day"], start)))
             start, hold = planned, start if start > max(planned, hold) else hold  # a later one was typed
@@ -168,10 +160,8 @@ def _share_order(lots: list[OldLot], blocked: Collection[OldLot]) -> None:
     planned, begun = sum(lot.pieces for lot in lots), any(lot.begins < 1 for lot in lots)
     finished = now is not None and now.skipped == "finished"
     short = now is not None and (then.done or 0) < (now.done or 0) < now.ordered
-    if (
-        now is None or (finished and not short) or (now.skipped and now.done is None)
-    ):  # only the plan can tell
-        for lot in lots:
+    if now is None or (finished and not short) or (now.skipped and now.done is None):
+        for lot in lots:  # only the plan can tell
             whole = lot.pieces if lot.begins < 1 or not begun else 0
             lot.made = whole if finished else lot.expected
         return

@@ -199,6 +199,14 @@ def test_day_numbers_keep_their_dates(solve, counted_down):
     assert Morning("checked", "").column("lots", "due", "finish") == [(9, 6), (20, 12)]
 
 
+def test_day_numbers_without_any_date_draw_a_warning(solve):
+    solve(1, "V,Vest,3000,9")
+    assert main(["solve", "book", "--out", "undated", "--evaluations", "2000"]) == 0
+    solve(2, "V,Vest,3000,9,600")
+    (warning,) = load_last_plan("undated/plan.xlsx", load_book("book")).warnings
+    assert "give --start each morning" in warning
+
+
 def test_an_order_alone_under_its_number_keeps_its_name(solve):
     solve(1, "V,Vest,3000,@09", "K,Vest,900,@12")
     today = solve(2, "V,Vest,3000,@09,600", "K,Parka,1200,@19")
