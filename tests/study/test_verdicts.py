@@ -1,9 +1,12 @@
 """The edges of the rules in docs/verdicts.md, and the counts that a verdict reports."""
 
+from itertools import product
+
 import numpy as np
 import pandas as pd
 import pytest
 
+from dcc_lab.forks import confirmation
 from dcc_lab.stats import Estimate
 from dcc_lab.study import claims, verdicts
 from dcc_lab.study.experiments import DYNAMIC_STAGE, EXPONENTS, RANDOM_STAGE, SIZES, setting_label
@@ -25,6 +28,21 @@ UNDECIDED = "no difference found"
 def test_an_interval_that_touches_an_end_of_the_band_decides_nothing(low, high, verdict):
     found = verdicts.banded(Estimate((low + high) / 2, low, high), 0.1)
     assert (found["verdict"], found["neutral"]) == (verdict, 0)
+
+
+def test_an_accuracy_that_equals_the_bar_is_at_chance():
+    """Calling every variable high scores exactly one half in every run."""
+    half = np.full(8, 0.5)
+    assert verdicts.at_chance(half, bar=0.5) and not verdicts.above_chance(half, bar=0.5)
+
+
+def test_a_ranking_that_was_good_from_the_start_has_not_improved():
+    arms = [*product(["dcc-idvca", confirmation.SHUFFLED], confirmation.OURS, ["random", "dynamic"])]
+    arms += product(["cnsde-dvc"], confirmation.RIVALS, ["once"])
+    runs = pd.DataFrame(arms, columns=["method", "reading", "stage"]).assign(case="orders40", book_seed=1)
+    scores = dict.fromkeys(["auc", "lowest_weak", "upper_high", "halves", "mean", "hv"], 0.75)
+    found = confirmation.verdicts(runs.assign(**scores)).groupby("question")["verdict"].agg(set)
+    assert (found["ranks"], found["improves"]) == ({"holds"}, {UNDECIDED})
 
 
 def test_a_verdict_counts_its_wins_and_losses():

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from dcc_lab.suite import PROBLEMS
 from dcc_lab.suite_study import findings
 
 RUNS = np.arange(9)
@@ -49,3 +50,17 @@ def test_solutions_are_pooled_and_empty_fronts_counted():
     )
     table = findings.methods(ours, made_up(0, method="nsga2-tuned")).numbers
     assert table[["share", "empty"]].to_numpy().tolist() == [[4 / 16, 3 / 9], [3 / 4, 0]]
+
+
+def test_accuracy_is_averaged_over_the_methods_that_classify_and_the_problems_with_two_kinds():
+    one_kind = next(name for name, problem in PROBLEMS.items() if not problem.two_kinds)
+    runs = [
+        made_up(0, problem="kink", accuracy=0.5),
+        made_up(0, problem="threshold"),
+        made_up(0, problem=one_kind),
+    ]
+    runs = pd.concat([pd.concat(runs).assign(method="dcc-idvca"), made_up(0, method="lmea")])
+    table = findings.classes(runs.assign(classifying=0)).numbers
+    assert table[["method", "accuracy"]].to_numpy().tolist() == [["dcc-idvca", 0.75]]
+    unclassified = made_up(0, case="orders40", watch="deviation", high=1, accuracy=np.nan)
+    assert findings.book_classes(unclassified).numbers["accuracy"].tolist() == [0.5]
