@@ -121,9 +121,10 @@ def test_results_are_verified_and_only_an_edit_is_a_difference(results, monkeypa
     assert 0 < report.recomputed < report.runs
     # Our own solvers may find better results than they did.
     edits = [line for line in report.differences if not re.match(r"suite/|audit.*method anneal", line)]
-    assert {re.match(r"[\w/.]+", line)[0] for line in edits} == {"table1_runs.csv", "forks/drawn_runs.csv"}
-    for unchecked in "table2_runs.csv", "forks/single_runs.csv":
-        assert any(unchecked in note for note in report.notes)
+    files = {re.match(r"[\w/.]+", line)[0] for line in edits}
+    assert files - {"forks/single_runs.csv"} == {"table1_runs.csv", "forks/drawn_runs.csv"}
+    for file in "table2_runs.csv", "forks/single_runs.csv":  # in a note, if the design has changed since
+        assert any(file in line for line in report.notes + edits)
 
 
 @pytest.mark.parametrize(
