@@ -47,12 +47,12 @@ def closing(number: str, values: Mapping[str, Any], folder: Path | str | None = 
         where = f"A build ran this notebook, and put its files in `{_shown(usual / own)}` or its OUTPUT_DIR."
     else:
         where = f"This notebook wrote its files to `{_shown(Path(folder).resolve())}`."
-    words = ["papermill", _shown(path), f"rerun_{number}.ipynb"]
+    words = ["papermill", _shown(path), f"build/{path.name}"]
     for name, value in given.items():
         words += ["-p", name, str(value)]
     text = (
         f"{where} To repeat it from a terminal, activate the project's environment and run this in the "
-        f"project's folder:\n\n```sh\n{shlex.join(words)}\n```"
+        f"project's folder:\n\n```sh\nmkdir -p build\n{shlex.join(words)}\n```"
     )
     if "redraw" in names:
         text += "\n\nAdd `-p redraw True` to draw from the saved per-run tables instead of computing them."

@@ -124,7 +124,8 @@ def profiles(runs: pd.DataFrame) -> Plotted:
         igd_sd=("igd", "std"),
         empty_fronts=("front", lambda fronts: (fronts == "").sum()),
     ).reset_index()
-    figure, axes = plt.subplots(1, 2, figsize=(PAGE_WIDTH, 3.6))
+    note = _unscored(runs)
+    figure, axes = plt.subplots(1, 2, figsize=(PAGE_WIDTH, 3.6 + 0.15 * (len(note) // 90)))
     budgets = runs["budget"].unique() / 1000
     for ax, measure in zip(axes, ("hv", "igd"), strict=True):
         columns = [f"{measure}_{name}" for name in ("lower_quartile", "median", "upper_quartile")]
@@ -147,7 +148,7 @@ def profiles(runs: pd.DataFrame) -> Plotted:
         else:
             ax.set(ylabel="IGD in days (lower is better)", ylim=(0, top))
     figure.suptitle(f"Convergence: {_heading(runs)}; medians and quartiles")
-    shared_legend(figure, axes[0], note=_unscored(runs))
+    shared_legend(figure, axes[0], note=note)
     return figure, numbers
 
 

@@ -22,9 +22,9 @@ OUTCOMES = {
 }
 
 
-def _listed(words: Iterable[str]) -> str:
+def _listed(words: Iterable[str], link: str = "and") -> str:
     *others, last = words
-    return f"{', '.join(others)} and {last}" if others else last
+    return f"{', '.join(others)} {link} {last}" if others else last
 
 
 def leaders(runs: pd.DataFrame, statistic: str = "mean") -> str:
@@ -34,13 +34,17 @@ def leaders(runs: pd.DataFrame, statistic: str = "mean") -> str:
         hv, igd = (_leader(rows, measure, statistic) for measure in ("hv", "igd"))
         best = {"HV and IGD": hv} if hv == igd else {"HV": hv, "IGD": igd}
         found = [f"The lead in {statistic} {measure} goes to {who}." for measure, who in best.items() if who]
-        for method, own in rows.groupby("method", sort=False):
-            if (empty := own["front"] == "").all():
-                found.append(f"No run of {title(method)} found a robust schedule.")
-            elif (own["hv"] == 0).all():
-                found.append(f"No front of {title(method)} reaches the square in which HV is measured.")
-            elif empty.any() and statistic == "mean":
-                found.append(f"The mean IGD of {title(method)} omits {empty.sum()} of its {len(own)} runs.")
+        names = rows["method"].map(title)
+        empty = (rows["front"] == "").groupby(names, sort=False).mean()
+        outside = (rows["hv"] == 0).groupby(names, sort=False).all() & (empty < 1)
+        omitting = (empty > 0) & (empty < 1) & (statistic == "mean")
+        for chosen, sentence in (
+            (empty == 1, "No run of {} found a robust schedule."),
+            (outside, "No front of {} reaches the square in which HV is measured."),
+            (omitting, "The mean IGD omits any run of {} that found no robust schedule."),
+        ):
+            if chosen.any():
+                found.append(sentence.format(_listed(chosen.index[chosen], "or")))
         lines.append(f"- **At {title(case)}:** {' '.join(found)}")
     return "\n".join(lines)
 
