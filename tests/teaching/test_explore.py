@@ -45,7 +45,7 @@ def lab_command():
     """What `make lab` would run, with this Python and on a free local port."""
     options = "--no-browser --ip=127.0.0.1 --port=0 --expose-app-in-browser"
     options += " --LabApp.extension_manager=readonly --ServerApp.jpserver_extensions=jupyter_lsp=False"
-    words = ["make", "--dry-run", "--silent", "--old-file=.venv/installed", "lab", f"OPTIONS={options}"]
+    words = ["make", "--dry-run", "--silent", "--old-file=.venv/installed-paper", "lab", f"OPTIONS={options}"]
     recipe = subprocess.check_output([*words, f'RUN_PYTHON="{sys.executable}"'], cwd=ROOT, text=True)
     return ["sh", "-c", f"exec env {recipe}"]
 
