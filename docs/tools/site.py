@@ -5,6 +5,7 @@ broken link fails the build.
 """
 
 import json
+import re
 import shutil
 import sys
 from pathlib import Path
@@ -15,6 +16,7 @@ from . import ROOT, TOOLS, algorithms, api, gallery, links
 
 SOURCE, SITE = ROOT / "build/site-source", ROOT / "build/site"
 PICTURES = (".gif", ".jpg", ".png", ".svg")
+NUMBER = re.compile(r"(?<=\| )\d[^|\n]{0,17}(?= \|)")  # a short cell of a table, which must not wrap
 # The order of the menu. A pattern takes the pages that no entry names, so that a new page appears by itself.
 MENU = {
     "The replication": "docs/article docs/install docs/reproducing figures/gallery figures/README "
@@ -75,6 +77,7 @@ def gather() -> None:
         elif page == "docs/article" and (ROOT / f"{page}.pdf").exists():
             text = text.replace("\n", "\n\nThis article is also available as a [PDF](article.pdf).\n", 1)
         elif path.suffix == ".md" and _entry(page, path) not in contents.splitlines():
+            text = NUMBER.sub(r'<span class="number">\g<0></span>', text)
             heading = "" if text.startswith("# ") else headings.get(page, f"# {page}\n\n")
             text = f"---\norphan: true\n---\n{heading}{text}"  # a page outside the menu, such as a table
         path.write_text(text, encoding="utf-8")
