@@ -1,10 +1,27 @@
-"""The site that `make docs` built works in a browser without a network."""
+"""The site has its generated pages, and works in a browser without a network."""
+
+import doctest
 
 import pytest
 
-from docs.tools import ROOT
+import dcc_core
+from docs.tools import ROOT, algorithms, gallery
 
 SITE = ROOT / "build/site"
+
+
+def test_each_algorithm_has_an_entry_with_its_own_settings_and_an_example_that_runs():
+    page = algorithms.page()
+    entries = dict(zip(dcc_core.ALGORITHMS, page.split("\n## ")[1:], strict=True))
+    assert [name for name, text in entries.items() if "`dvc_members=4`" in text] == ["cnsde-dvc"]
+    assert [name for name, text in entries.items() if "`exponent=1.2`" in text] == ["dcc-idvca"]
+    examples = doctest.DocTestParser().get_doctest(page.replace("\n```", "\n"), {}, "page", None, 0)
+    assert doctest.DocTestRunner().run(examples) == (0, 3 + len(entries))
+
+
+def test_each_page_of_a_table_has_a_title():
+    tables = {path.relative_to(ROOT).with_suffix("").as_posix() for path in ROOT.glob("figures/**/*.tex")}
+    assert tables <= gallery.table_headings().keys()
 
 
 @pytest.mark.skipif(not (SITE / "index.html").exists(), reason="`make docs` builds the site that this needs")
