@@ -17,24 +17,27 @@ def from_pymoo(
     problem: Any,
     *,
     noise: ArrayLike,
-    eta: float,
+    eta: ArrayLike,
     samples: int = 5,
     reliability: float = 0.95,
     distribution: str = "uniform",
+    clip: bool = True,
+    integrality: ArrayLike | None = None,
 ) -> NoisyFunction:
     """Turn a pymoo problem into one of ours, with noise in its variables.
 
     Parameters
     ----------
     problem : pymoo.core.problem.Problem
-        It must have two objectives and real variables with finite bounds. It may have inequality
-        constraints. It is evaluated 8 times here, to see that a batch agrees with its single rows.
-    noise, eta, samples, reliability, distribution
-        As for `NoisyFunction`.
+        It must have real or whole variables with finite bounds, and may have inequality constraints.
+        It is evaluated 8 times here, to see that a batch agrees with its single rows.
+    noise, eta, samples, reliability, distribution, clip, integrality
+        As for `NoisyFunction`. If the problem's `vtype` is int, all variables are whole by default.
 
     Returns
     -------
     NoisyFunction
+        The same objectives and constraints, for `dcc_core.solve`.
 
     Examples
     --------
@@ -47,16 +50,16 @@ def from_pymoo(
 
     require(isinstance(problem, PymooProblem), f"expected an instance of a pymoo problem, not {problem!r}")
     name = type(problem).__name__
-    require(problem.n_obj == 2, f"only two objectives are supported, and {name} has {problem.n_obj}")
     require(
         not problem.n_eq_constr,
         f"equality constraints cannot be met under noise, and {name} has {problem.n_eq_constr}: "
         "use each to eliminate a variable, or write it as two inequalities with a tolerance",
     )
     real = problem.vtype is None or np.issubdtype(problem.vtype, np.floating)
+    whole = not real and np.issubdtype(problem.vtype, np.integer)
     require(
-        real and getattr(problem, "vars", None) is None,
-        f"only a vector of real variables is supported, and {name} has whole, binary or named ones",
+        (real or whole) and getattr(problem, "vars", None) is None,
+        f"only a vector of whole or real variables is supported, and {name} has binary or named ones",
     )
     require(problem.n_var > 0, f"{name} does not say how many variables it has: set n_var")
     for side, bound in ("xl", problem.xl), ("xu", problem.xu):
@@ -66,7 +69,7 @@ def from_pymoo(
         )
     lower, upper = (np.resize(bound, problem.n_var) for bound in (problem.xl, problem.xu))
     converted = NoisyFunction(
-        partial(_objectives_and_constraints, problem),
+        partial(_objectives_and_constraints, problem, whole),
         lower,
         upper,
         noise=noise,
@@ -76,13 +79,17 @@ def from_pymoo(
         constraints=int(problem.n_ieq_constr),
         reliability=reliability,
         distribution=distribution,
+        clip=clip,
+        integrality=whole if integrality is None else integrality,
     )
     if not problem.elementwise:
         _check_batch(converted, name)
     return converted
 
 
-def _objectives_and_constraints(problem: Any, x: Floats) -> Floats:
+def _objectives_and_constraints(problem: Any, whole: bool, x: Any) -> Floats:
+    if whole and (x == np.round(x)).all():  # the problem may use them as indices
+        x = x.astype(np.int64)
     return np.hstack(problem.evaluate(x, return_values_of=["F", "G"]))
 
 
@@ -93,7 +100,9 @@ def _check_batch(problem: NoisyFunction, name: str) -> None:
         together = np.array(problem.function(x.copy()))
         apart = np.vstack([np.array(problem.function(row[None].copy())) for row in x])
     size = np.where(np.isfinite(apart), np.abs(apart), 0).max(axis=0)
-    for row in np.flatnonzero(~np.isclose(together, apart, 1e-5, 1e-9 * size, equal_nan=True).all(axis=1)):
+    wrong = ~np.isclose(together, apart, 1e-5, 1e-9 * size, equal_nan=True).all(axis=1)
+    if wrong.any():
+        row = wrong.argmax()
         raise ValueError(
             f"{name} gives {together[row]} at x = {x[row]} in a batch, but {apart[row]} alone. Its F and G "
             "must have a row for each x, as np.column_stack gives, and it must have no randomness of its own"
@@ -107,12 +116,14 @@ def to_pymoo(problem: Problem, *, seed: int) -> Any:
     ----------
     problem : Problem
         pymoo sees its variables scaled to [0, 1]. One of pymoo's evaluations is 1 + `samples` of ours.
+        A few solutions are evaluated here, to count the objectives.
     seed : int
         Starts the stream of scenarios, so a repeatable run needs a problem made afresh.
 
     Returns
     -------
     pymoo.core.problem.Problem
+        It has one inequality constraint, and gives each individual its f_eff as "F_eff".
 
     Examples
     --------

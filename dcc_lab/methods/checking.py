@@ -8,11 +8,13 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import betaincinv, stdtrit
+from scipy.special import stdtrit
 
-from dcc_core import Bools, Floats, Population, Run, constrained_ranks
-from dcc_lab.methods.constraints import reliability
-from dcc_lab.methods.scenarios import turned_back
+from dcc_core import Floats, Population, Run, constrained_ranks
+from dcc_lab.bridge import NoisyFunction
+from dcc_lab.methods.constraints import ReliabilityTest, reliability
+from dcc_lab.methods.scenarios import Sample
+from dcc_lab.methods.selection import most_wanted
 from dcc_lab.methods.shifts import Members, Sampler
 
 __all__ = ["check_front", "first_look"]
@@ -20,6 +22,7 @@ __all__ = ["check_front", "first_look"]
 LOOKS, GROWTH = 8, 1.5  # a member's samples are judged up to 8 times, half as many again each time
 RISK = 0.002  # of a wrong pass at one look, and so under 2% over all, where means are normal
 SETS, PAIRS = 8, 4  # of chosen scenarios at the first look, and the mirrored pairs in each set
+MOST_TRIALS = 4  # for the reliability, as a multiple of those that a flawless member needs
 UNSEEN = 3  # a loss that n draws have missed may still come with a probability of 3 / n
 
 
@@ -29,12 +32,21 @@ class Verified(NamedTuple):
     genes: Floats
     f: Floats
     f_eff: Floats
+    scatter: Floats  # each objective's standard deviation
     constraints: Floats
-    deviation: float
-    low: float  # the deviation's confidence interval
-    high: float
-    reliability: float  # the proportion of the scenarios in which it met every constraint
+    deviation: Floats  # one number, or one for each objective if each has its own eta
+    interval: Floats  # its confidence interval, along the last axis
+    reliability: float  # the proportion of the scenarios in which it met every constraint and did not fail
     scenarios: int
+
+
+class _Shift(NamedTuple):
+    """What passed the t-test."""
+
+    mean: Floats  # (T,)
+    interval: Floats  # (2, T) of its size
+    nominal: Floats  # (M + C,) from which it is measured
+    values: Floats  # (sets, scenarios, M + C)
 
 
 def first_look(samples: int) -> int:
@@ -47,100 +59,172 @@ def check_front(run: Run, members: Members) -> Iterator[None]:
     return Check(run, Sampler(run), members.complete()).front(members.complete())
 
 
+def least_cost(allowed: float, price: int = SETS * 2 * PAIRS + 1) -> int:
+    """Of a pass, if the proportion `allowed` of the scenarios may be bad. `price` is the t-test's."""
+    return price + max(ReliabilityTest(allowed).needed - SETS, 0)
+
+
 class Check:
     """A run's check. With `expected`, the objectives are f_eff instead of f."""
 
     def __init__(self, run: Run, sampler: Sampler, members: Members, expected: bool = False) -> None:
         self._run, self._evaluator, self._losses = run, sampler.evaluator, sampler.losses
-        self._expected, self._chooses = expected, sampler.evaluator.chooses
-        self._reliability = reliability(run.problem) if members.constraints.shape[1] else 0
-        self._scenarios = 2 * PAIRS if self._chooses else run.problem.samples  # in one sample
-        first = SETS if self._chooses else first_look(run.problem.samples)
-        if self._reliability:  # so many scenarios without a broken constraint are just enough
-            first = max(first, math.ceil(math.log(RISK) / math.log(self._reliability) / self._scenarios))
+        self._failures, self._deviation = sampler.evaluator.failures, sampler.evaluator.deviation
+        self._expected, self._constrained = expected, members.constraints.shape[1] > 0
+        first = SETS if self._evaluator.chooses else first_look(run.problem.samples)
         self._looks = [math.ceil(first * GROWTH**look) for look in range(LOOKS)]
-        self._price = self._scenarios + (not self._chooses)
-        self.least_cost = first * self._price  # of a pass
         self.verified: list[Verified] = []
+        self._outcomes: dict[bytes, bool] = {}  # so that no solution has a second chance
+
+    @property
+    def least_cost(self) -> int:
+        """The evaluations that a pass takes at least."""
+        return least_cost(self._allowed, self._looks[0] * self._price + self._evaluator.is_function)
+
+    @property
+    def _price(self) -> int:
+        """Of one set of scenarios. A random function's nominal values are measured afresh beside each."""
+        if not self._evaluator.chooses:
+            return self._run.problem.samples + 1
+        return 3 * PAIRS if self._evaluator.random else 2 * PAIRS
+
+    @property
+    def _allowed(self) -> float:
+        """The proportion of bad scenarios that the test of reliability allows; 1 if nothing can go wrong."""
+        if self._constrained:
+            return self._failures.allowance
+        return 1 - reliability(self._run.problem) if self._failures.seen else 1.0
 
     def front(self, members: Members) -> Iterator[None]:
         """Check members one by one, and add those that pass to `verified` and `run.population`."""
-        run = self._run
-        objectives = members.objectives + self._expected * turned_back(members.shift)
+        problem = self._run.problem
+        x = problem.variables(members.genes) if isinstance(problem, NoisyFunction) else members.genes
+        keys = [row.tobytes() for row in x]
+        objectives = members.objectives + self._expected * self._deviation.turned_back(members.shift)
         excess = members.excess(0) + members.loss / self._looks[-1]
-        broken = (members.constraints > 0).any(axis=1) | np.isinf(members.loss)
-        passed = np.zeros(members.size, np.bool_)
-        failed = broken | (excess > run.problem.eta)  # even by a flattering estimate
-        best = (constrained_ranks(objectives, failed.astype(float)) == 0) & ~failed
+        broken = ~members.feasible | np.isinf(members.loss)
+        hopeless = broken | (excess > problem.eta)  # even by a flattering estimate
+        best = (constrained_ranks(objectives, hopeless.astype(float)) == 0) & ~hopeless
         extent = np.ptp(objectives[best if best.any() else ~best], axis=0)
-        # The safest goes first, so as to have one at least.
-        row = None if broken.all() else int(np.where(broken, np.inf, excess).argmin())
-        while row is not None and run.evaluations - run.used >= self.least_cost:
-            solution = self._judge(members.take(np.array([row])), extent)
-            passed[row], failed[row] = solution is not None, solution is None
-            if solution is not None:
-                self.verified.append(solution)
-                columns = solution.genes, solution.f_eff if self._expected else solution.f, solution.f_eff
-                one = Population(*(np.array([c]) for c in (*columns, solution.deviation, 0.0)))
-                run.population = run.population.join(one)
+        while self._left >= self.least_cost and not broken.all():
+            passed = np.array([self._outcomes.get(key, False) for key in keys])
+            tried = np.array([key in self._outcomes for key in keys])
+            row = most_wanted(objectives, passed, ~passed & (hopeless | tried))
+            if not tried.any():  # the safest goes first, so as to have one at least
+                row = int(np.where(broken, np.inf, excess).argmin())
+            if row is None:
+                return
+            self._outcomes[keys[row]] = False  # which stays so if the function raises an exception
+            if solution := self._judge(members.take(np.array([row])), extent):
+                self._outcomes[keys[row]] = True
+                self._add(solution)
             yield
-            row = _most_wanted(objectives, passed, failed)
+
+    @property
+    def _left(self) -> int:
+        return self._run.evaluations - self._run.used
+
+    def _add(self, solution: Verified) -> None:
+        self.verified.append(solution)
+        columns = solution.genes, solution.f_eff if self._expected else solution.f, solution.f_eff
+        one = Population(*(np.array([c]) for c in (*columns, np.sum(solution.deviation), 0.0)))
+        self._run.population = self._run.population.join(one)
 
     def _judge(self, member: Members, extent: Floats) -> Verified | None:
-        """The member, if a t-test puts it within eta and a binomial test shows that it is reliable enough."""
-        eta, genes, nominal = self._run.problem.eta, member.genes, member.nominal
-        loss = self._losses.under_stress(genes, nominal, "check") + self._losses.nearby(
-            nominal[0, :2], extent
+        """The member, if fresh scenarios put it within eta and show that it is reliable enough."""
+        count, lapses = self._evaluator.count, self._failures.random
+        self._evaluator.look_for_randomness(member.genes, member.nominal, extent, "check")
+        loss = self._losses.under_stress(member.genes, member.nominal, "check")
+        loss += self._losses.nearby(member.objectives[0], extent)
+        shift = self._within_eta(member, loss)
+        if shift is None:
+            return None
+        values = self._reliably(member, shift, loss, lapses)
+        if values is None:
+            return None
+        bad = (values[:, count:] > 0).any(axis=1).sum() + self._failures.random - lapses
+        if bad > (1 - reliability(self._run.problem)) * len(values):
+            return None
+        f, limits = np.split(shift.nominal, [count])
+        f_eff, scatter = f + self._deviation.turned_back(shift.mean), values[:, :count].std(axis=0, ddof=1)
+        deviation, interval = (
+            self._deviation.reported(np.abs(shift.mean)),
+            self._deviation.reported(shift.interval),
         )
-        means, pairs, broken = np.empty((0, 2)), np.empty((0, 2)), 0
-        for count in self._looks:
-            more = count - len(means)
-            if np.isinf(loss[0]) or self._run.evaluations - self._run.used < more * self._price:
-                break
-            copies, repeated = genes.repeat(more, axis=0), nominal.repeat(more, axis=0)
-            sample = self._evaluator.sample(copies, repeated, PAIRS, "check")
-            self._losses.learn(copies, repeated, member.shift, sample, loss)
-            if sample.failed.any():
-                break
-            means, pairs = np.vstack([means, sample.shift]), np.vstack([pairs, *sample.pairs])
-            broken += int((member.constraints + sample.rises > 0).any(axis=2).sum())
+        found = deviation, interval.T, 1 - bad / len(values), len(values)
+        return Verified(member.genes[0], f, f_eff, scatter, limits, *found)
 
+    def _within_eta(self, member: Members, loss: Floats) -> _Shift | None:
+        """A t-test on the means of sets of scenarios. It is repeated on more sets while there is doubt."""
+        samples: list[Sample] = []
+        nominals: list[Floats] = []
+        eta = self._run.problem.eta
+        for count in self._looks:
+            more = count - sum(len(rows) for rows in nominals)
+            if np.isinf(loss[0]) or self._left < more * self._price:
+                break
+            copies = member.genes.repeat(more, axis=0)
+            nominals.append(self._nominal(member, more))
+            if not (nominals[-1][:, self._evaluator.count :] <= 0).all() or np.isnan(nominals[-1]).any():
+                break
+            samples.append(self._evaluator.sample(copies, nominals[-1], PAIRS, "check"))
+            self._losses.learn(copies, nominals[-1], member.shift, samples[-1], loss)
+            if samples[-1].failed.any():
+                break
+
+            means, pairs = (
+                np.vstack([s.shift for s in samples]),
+                np.vstack([p for s in samples for p in s.pairs]),
+            )
             shift, error = means.mean(axis=0), means.std(axis=0, ddof=1) / math.sqrt(count)
             size, critical = np.abs(shift), stdtrit(count - 1, 1 - RISK)
             # Evenly spread sets can agree by chance, so allow for one more pair that is out of line.
             width = critical * error + pairs.std(axis=0) / len(pairs)
             unseen = UNSEEN * max(loss[0] - np.abs(pairs).max(), 0) / len(pairs)
-            low, high = max((size - width).max(), 0), (size + width).max() + unseen
-            scenarios = count * self._scenarios
-            if high <= eta and _at_least(scenarios - broken, scenarios) >= self._reliability:
-                f, limits = member.objectives[0], member.constraints[0]
-                found = size.max(), low, high, 1 - broken / scenarios
-                return Verified(genes[0], f, f + turned_back(shift), limits, *found, scenarios)
+            if (size + width).max() + unseen <= eta:
+                interval = np.array([np.maximum(size - width, 0), size + width + unseen])
+                nominal = np.vstack(nominals).mean(axis=0) if self._evaluator.random else member.nominal[0]
+                return _Shift(shift, interval, nominal, np.vstack(list(map(_values, samples, nominals))))
 
             growth = self._looks[-1] / count  # stop where it is unlikely to pass even at the last look
             if (size - error + critical * error / math.sqrt(growth) + unseen / growth > eta).any():
                 break
-            if broken > 0.5 * (1 - self._reliability) * scenarios + 1:
-                break
         return None
 
+    def _nominal(self, member: Members, sets: int) -> Floats:
+        """A row for each set. The search kept a random function's lucky values, so they are not used."""
+        if not self._evaluator.random:
+            return member.nominal.repeat(sets, axis=0)
+        fresh = self._evaluator.nominal(member.genes.repeat(sets * PAIRS, axis=0), "check")
+        return fresh.reshape(sets, PAIRS, -1).mean(axis=1)
 
-def _at_least(successes: int, trials: int) -> float:
-    """Clopper and Pearson's lower bound on a probability."""
-    return float(betaincinv(successes, trials - successes + 1, RISK)) if successes else 0.0
+    def _reliably(self, member: Members, shift: _Shift, loss: Floats, lapses: int) -> Floats | None:
+        """The values in all scenarios, if few enough are bad. Each of the t-test's sets is one trial.
+
+        The run has had `lapses` random failures before. The later ones are bad unless they are allowed for.
+        """
+        values, count, nominal = [*shift.values], self._evaluator.count, shift.nominal[None]
+        if self._allowed == 1:
+            return np.vstack(values)
+        test, covered = ReliabilityTest(self._allowed), self._failures.covered
+        most = MOST_TRIALS * test.needed
+        bad = (shift.values[..., count:] > 0).any(axis=2).mean(axis=1)
+        while True:
+            test.add(bad if covered else np.append(bad, np.ones(self._failures.random - lapses)))
+            lapses, most = self._failures.random, most - len(bad)
+            if not test.needed:
+                return np.vstack(values)
+            if test.evidence < 0 or test.needed > min(most, self._left):
+                return None
+            sample = self._evaluator.singly(member.genes, nominal, test.needed, "check")
+            if (
+                self._losses.learn(member.genes, nominal, shift.mean[None], sample, loss)
+                or sample.failed.any()
+            ):
+                return None  # by a loss that the t-test has not seen
+            values.append(_values(sample, nominal)[0])
+            bad = (values[-1][:, count:] > 0).any(axis=1).astype(float)
 
 
-def _most_wanted(objectives: Floats, passed: Bools, failed: Bools) -> int | None:
-    """The unchecked member of the best front left that adds most to the hypervolume of those that passed.
-
-    Wherever the budget ends, the solutions are then spread over the whole front.
-    """
-    front = (constrained_ranks(objectives, failed.astype(float)) == 0) & ~failed
-    waiting = np.flatnonzero(front & ~passed)
-    if not len(waiting):
-        return None
-    corner = objectives[front].max(axis=0) + 0.1 * np.ptp(objectives[front], axis=0)
-    points, done = objectives[waiting, None], objectives[passed]
-    # A point's own rectangle reaches, in each objective, to the nearest worse one of those that passed.
-    reach = np.minimum(np.where(done >= points, done, np.inf).min(axis=1, initial=np.inf), corner)
-    return int(waiting[(reach - objectives[waiting]).prod(axis=1).argmax()])
+def _values(sample: Sample, nominal: Floats) -> Floats:
+    return np.concatenate([sample.changes, sample.rises], axis=2) + nominal[:, None]

@@ -53,7 +53,7 @@ def learned_grouping(
     require(watch in ("deviation", "objectives"), f"watch must be deviation or objectives, not {watch!r}")
     everything = np.arange(run.problem.dimension)
     evidence, weak, review = Evidence(len(everything)), everything[:0], 4.0
-    estimates, total_shift = np.ones(run.population.size), np.zeros(2)
+    estimates, total_shift = np.ones(run.population.size), np.zeros(run.population.objectives.shape[1])
 
     for generation in itertools.count(1):
         weak_step = len(weak) and run.used > LEARNING * run.evaluations and generation % (1 + WEAK_STEPS)

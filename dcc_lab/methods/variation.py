@@ -10,7 +10,7 @@ __all__: list[str] = []
 
 NEIGHBOURS = 0.15  # a mate is at most this proportion of the population away, along the front
 WIDE, FINE = 0.5, 0.2  # the proportions of children with each mutation; the rest come from a DE step
-WIDE_CHANCE, WIDE_INDEX = 1 / 160, 3.0  # the chance is for each variable, and at least 1 / D
+WIDE_CHANCE = 1 / 160  # of a wide mutation in each variable, or 1 / D if that is more
 FINE_SCALES, DE_SCALES = 8, 3  # a step's size is one of so many, each half of the one before
 
 
@@ -18,22 +18,25 @@ def mates(objectives: Floats, count: int, rng: Generator) -> tuple[Ints, Ints]:
     """Tournament winners among members listed best first, and for each a neighbour along the front."""
     size, draws = len(objectives), rng.random((4, count))
     mothers = (np.minimum(draws[0], draws[1]) * size).astype(np.int64)
-    first, second = objectives.argsort(axis=0, kind="stable").argsort(axis=0).T
-    along = np.argsort(first - second, kind="stable")
+    ranks = objectives.argsort(axis=0, kind="stable").argsort(axis=0)
     steps = 1 + (draws[2] * max(int(NEIGHBOURS * size), 2)).astype(np.int64)
+    if objectives.shape[1] != 2:  # the front is no line, so take one of as many nearest members
+        nearest = np.abs(ranks[mothers, None] - ranks).sum(axis=2).argsort(axis=1, kind="stable")
+        return mothers, nearest[np.arange(count), np.minimum(2 * steps - (draws[3] < 0.5), size - 1)]
+    along = np.argsort(ranks[:, 0] - ranks[:, 1], kind="stable")
     places = np.abs(along.argsort()[mothers] + np.where(draws[3] < 0.5, steps, -steps))
     return mothers, along[np.maximum(np.minimum(places, 2 * (size - 1) - places), 0)]  # mirrored at the ends
 
 
-def offspring(genes: Floats, mothers: Ints, fathers: Ints, rng: Generator) -> Floats:
-    """A child for each pair of parents, by one of three moves."""
+def offspring(genes: Floats, mothers: Ints, fathers: Ints, rng: Generator, index: float) -> Floats:
+    """A child for each pair of parents, by one of three moves. `index` is the wide mutation's."""
     (size, dimension), count = genes.shape, len(mothers)
     wide, crossed = int(WIDE * count), int((WIDE + FINE) * count)
     children = np.empty((count, dimension))
     _cross(genes, mothers, fathers, rng.integers(2, size=(crossed, dimension), dtype=np.bool_), children)
 
     # Uniform crossover and a wide mutation of a few variables, which can reach another valley.
-    children[:wide] = mutate(children[:wide], rng, max(WIDE_CHANCE, 1 / dimension), WIDE_INDEX)
+    children[:wide] = mutate(children[:wide], rng, max(WIDE_CHANCE, 1 / dimension), index)
 
     # Uniform crossover and a step in one variable, at any scale down to 1/256 of its range.
     rows, draws = np.arange(wide, crossed), rng.random((3, crossed - wide))

@@ -7,24 +7,23 @@ from typing import Any
 import numpy as np
 
 from dcc_core import Floats, require
+from dcc_lab.bridge.calling import Outcome
 
 __all__: list[str] = []
 
 Mapper = Callable[..., Iterable[Any]]
 
 
-def mapper(workers: int | Mapper, advance: Callable[[int], Any]) -> Mapper:
-    """A `mapper` for `NoisyFunction` that tells `advance` how many evaluations have ended."""
+def mapper(workers: int | Mapper, advance: Callable[[Outcome], Any]) -> Mapper:
+    """A `mapper` for `NoisyFunction` that tells `advance` of each outcome as it comes."""
     apply, pieces = (workers, 8) if callable(workers) else _processes(workers)
 
-    def mapped(call: Callable[[Floats], Floats], items: list[Floats]) -> list[Floats]:
+    def mapped(call: Callable[[Floats], Outcome], items: list[Floats]) -> Iterable[Outcome]:
         vectorised = items[0].ndim == 2  # then the one item is the whole batch
         parts = np.array_split(items[0], min(pieces, len(items[0]))) if vectorised else items
-        results = []
-        for values in apply(call, parts):
-            results.append(values)
-            advance(len(values) if vectorised else 1)
-        return [np.concatenate(results)] if vectorised else results
+        for outcome in apply(call, parts):
+            advance(outcome)
+            yield outcome
 
     return mapped
 
@@ -42,7 +41,7 @@ def _processes(workers: int) -> tuple[Mapper, int]:
         message = "workers needs joblib: run `pip install joblib`, or pass a process pool's map as workers"
         raise ModuleNotFoundError(message, name="joblib") from error
 
-    def apply(call: Callable[[Floats], Floats], parts: list[Floats]) -> Iterable[Floats]:
+    def apply(call: Callable[[Floats], Outcome], parts: list[Floats]) -> Iterable[Outcome]:
         return joblib.Parallel(workers, return_as="generator")(map(joblib.delayed(call), parts))
 
     return apply, joblib.effective_n_jobs(workers)

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from dcc_core import ALGORITHMS, Algorithm, Floats, Population, Run, mutate, sbx, survivors
+from dcc_core import ALGORITHMS, Algorithm, Floats, Population, Run, Settings, mutate, sbx, survivors
 from dcc_lab.methods.preset import dependable_dcc, tighten
-from dcc_lab.methods.scenarios import Evaluator, mirrored
+from dcc_lab.methods.scenarios import mirrored
+from dcc_lab.methods.starting import FunctionRun
 
 __all__: list[str] = []
 
@@ -22,6 +23,7 @@ class Baseline:
     margin: float = 0.1  # the proportion of eta that is kept in reserve
     mirror: bool = False  # whether the scenarios are mirrored pairs instead of a Latin hypercube
     index: float = 20.0  # of SBX and of the mutation; a lower one takes wider steps
+    cautious: bool = False  # whether the constraints must be met in the scenarios, and not just without noise
 
     def __call__(self, run: Run) -> Iterator[None]:
         scenarios, size, rng = self.draw(run), self.population, run.rng
@@ -42,14 +44,19 @@ class Baseline:
         return (run.rng.random(shape).argsort(axis=0) + run.rng.random(shape)) / self.scenarios
 
     def evaluate(self, run: Run, genes: Floats, scenarios: Floats) -> Population:
-        """Constraints must be met without noise, which is all that the study's score asks."""
-        evaluator = Evaluator(run)
-        nominal = evaluator.nominal(genes, "search")
-        f_eff = evaluator.disturbed(genes, scenarios, "search")[..., :2].mean(axis=1)
-        deviation = np.abs(f_eff - nominal[:, :2]).sum(axis=1)
-        violation = np.maximum(deviation - (1 - self.margin) * run.problem.eta, 0)
-        violation += np.maximum(nominal[:, 2:], 0).sum(axis=1)
-        columns = nominal[:, :2], f_eff, deviation, violation
+        problem: Any = run.problem
+        count = run.population.objectives.shape[1]
+        run.charge(len(genes), "search")
+        f, limits = np.hsplit(problem.nominal(genes), [count])
+        run.charge(len(genes) * len(scenarios), "search")
+        values = problem.disturbed(genes, np.broadcast_to(scenarios, (len(genes), *scenarios.shape)))
+        f_eff = values[..., :count].mean(axis=1)
+        deviation = np.abs(f_eff - f).sum(axis=1)
+        violation = np.maximum(deviation - (1 - self.margin) * problem.eta, 0)
+        if self.cautious:
+            limits = np.maximum(limits, values[..., count:].max(axis=1))
+        violation += np.maximum(limits, 0).sum(axis=1)
+        columns = f, f_eff, deviation, violation
         return Population(genes, *(np.where(np.isnan(column), 1e100, column) for column in columns))
 
 
@@ -80,6 +87,19 @@ class PymooBaseline(Baseline):
             yield
 
 
+def from_scratch(problem: Any, baseline: Baseline, evaluations: int, seed: int) -> Floats:
+    """The genes of a baseline's front. As in `minimize`, its first population is not paid for twice."""
+    options: Any = {
+        "evaluations": evaluations,
+        "seed": seed,
+        "settings": Settings(population=baseline.population),
+    }
+    run = FunctionRun(np.empty((0, problem.dimension)), problem, baseline, **options)
+    while run.step():
+        pass
+    return run.result().genes
+
+
 def with_margin(algorithm: Algorithm, margin: float = 0.2, samples: int = 0, **settings: Any) -> Algorithm:
     """An algorithm held to a smaller eta. With `samples`, a problem of the suite draws that many."""
 
@@ -95,17 +115,21 @@ def with_margin(algorithm: Algorithm, margin: float = 0.2, samples: int = 0, **s
 
 # What `python -m benchmarks.tune_rivals` chose: for the published problems by budget, and for the others.
 TUNED: dict[int | str, Baseline] = {
+    2000: Baseline(population=14, scenarios=2, margin=0.1, mirror=True, index=1.0),
     10_000: Baseline(population=20, scenarios=2, margin=0.05, index=1.0),
     50_000: Baseline(population=40, scenarios=6, margin=0.1, index=1.0),
     "suite": Baseline(population=100, scenarios=10, margin=0.1, index=5.0),
     "scheduling": Baseline(population=100, scenarios=20, margin=0.05, mirror=True, index=20.0),
 }
+SMALL_POPULATION = 10  # what it chose for 2,000 evaluations, with the other settings as they are
 
 
-def named(name: str, task: int | str) -> str | Algorithm:
+def named(name: str, task: int | str) -> Any:
     """The rival of this name, for a key of `TUNED`. Any other name is one of the paper's algorithms."""
     rivals: dict[str, Algorithm] = {
         "nsga2-simple": Baseline(),
+        "nsga2-small": Baseline(population=SMALL_POPULATION),
+        "nsga2-careful": Baseline(population=40, scenarios=4, mirror=True, index=5.0, cautious=True),
         "nsga2-pymoo": PymooBaseline(),
         "nsga2-tuned": TUNED[task],
         "nsga2-margin": with_margin(ALGORITHMS["nsga2"], samples=20),

@@ -55,11 +55,16 @@ def test_a_function_may_write_to_its_argument_and_reuse_its_result(vectorised):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"function": lambda x: (1, 2, 3)}, r"exactly two objectives.*\(3,\)"),
-        ({"function": lambda x: 1.0}, "exactly two objectives"),
+        ({"function": lambda x: x[: 1 + int(x[0] > 0)]}, "objectives at one x, and . at another"),
+        ({"function": lambda x: [x]}, "a number or a row"),
+        ({"eta": [1, 1, 1]}, "eta has 3 numbers, for 2 objectives"),
+        ({"eta": [1, 0]}, "above 0 for each"),
+        ({"integrality": [0, 2]}, "variable 1: integrality"),
+        ({"integrality": True, "lower": [0, 3.2], "upper": [1, 3.8]}, "variable 1: no whole number"),
+        ({"clip": "no"}, "True or False"),
         ({"function": lambda x: None}, "not None"),
         ({"function": lambda x: ("a", "b")}, "must return numbers"),
-        ({"function": lambda x: x.T, "vectorised": True}, r"\(100, 2\), not the shape \(2, 100\)"),
+        ({"function": lambda x: x.T, "vectorised": True}, r"\(100, 2\) gave the shape \(2, 100\).*SciPy"),
         ({"function": lambda x: (np.nan, 1)}, "must be finite.* at x = "),
         ({"function": 3}, "callable"),
         ({"lower": 0, "upper": 1}, "how many"),
@@ -143,13 +148,10 @@ def test_an_elementwise_problem_keeps_its_bounds():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"n_obj": 3}, "only two objectives.* has 3"),
-        ({"n_obj": 1}, "only two objectives.* has 1"),
         ({"n_eq_constr": 1}, "constraints.* has 1"),
         ({"xl": None}, "finite bound in xl"),
         ({"xu": np.inf}, "finite bound in xu"),
         ({"xu": np.ones(3)}, "finite bound in xu"),
-        ({"vtype": int}, "real variables"),
         ({"vtype": bool}, "real variables"),
         ({"n_var": -1, "vars": {"x": Real(bounds=(0, 1))}}, "real variables"),
         ({"n_var": -1}, "set n_var"),
@@ -196,3 +198,35 @@ def test_without_pymoo_functions_work_and_the_rest_says_what_to_install(monkeypa
     for call in lambda: bridge.to_pymoo(problem, seed=1), lambda: bridge.from_pymoo(None, noise=0, eta=0):
         with pytest.raises(ModuleNotFoundError, match="pip install"):
             call()
+
+
+@pytest.mark.parametrize("count", [1, 3, 5])
+def test_any_number_of_objectives_goes_both_ways(count):
+    theirs = get_problem("dtlz2", n_obj=count) if count > 1 else get_problem("sphere")
+    ours, genes = from_pymoo(theirs, noise=0.01, eta=1), np.random.default_rng(1).random((3, theirs.n_var))
+    assert to_pymoo(ours, seed=1).evaluate(genes)[0] == pytest.approx(theirs.evaluate(genes))
+
+
+def test_a_pymoo_problem_with_whole_variables_gets_integers():
+    class Catalogue(Problem):
+        def _evaluate(self, x, out):
+            out["F"] = np.array([4.0, 7.5, 9.0])[x]
+
+    ours = from_pymoo(Catalogue(n_var=2, n_obj=2, xl=0, xu=2, vtype=int), noise=0, eta=0)
+    assert ours.nominal([[0.3, 0.7]]).tolist() == [[4, 9]]
+
+
+def test_each_whole_number_is_equally_likely():
+    x = noisy(lower=[0.5, -1], upper=[3.9, 0], integrality=True).variables(np.linspace([0, 0], 1, 600))
+    assert [c.tolist() for c in np.unique(x[:, 0], return_counts=True)] == [[1, 2, 3], [200] * 3]
+
+
+@pytest.mark.parametrize("second", [1000, np.inf])
+def test_the_papers_algorithms_keep_each_objective_within_its_own_eta(second):
+    def bent(x):  # the first objective deviates at a corner, and the second by 400 everywhere
+        return np.column_stack([x[:, 0] + np.abs(x[:, 1]), 1e4 * (x[:, 2] ** 2 * 12 - x[:, 0])])
+
+    options = {"noise": [0, 0.1, 0.1], "eta": [0.01, second], "samples": 300, "vectorised": True}
+    problem, genes = noisy(bent, -1, [1] * 3, **options), [[0.5, 0.5, 0.5], [0.5, 0.6, 0.5]]
+    f, f_eff = problem.evaluate(genes, np.random.default_rng(1))
+    assert (np.abs(f_eff - f).sum(axis=1) <= problem.eta).tolist() == [False, True]

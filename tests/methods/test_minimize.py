@@ -11,6 +11,7 @@ from scipy.stats import norm
 
 from dcc_lab import minimize
 
+pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 SQUARE = [(0, 1), (0, 1)]
 
 
@@ -146,7 +147,12 @@ def test_the_table_and_the_plot_carry_the_users_labels():
         ({"constraints": {"type": "ineq", "fun": sum}}, "at most 0"),
         ({"constraints": lambda x: x[:, 0] > 0.5}, "not True or False"),
         ({"constraints": lambda x: x.T}, "for each x"),
-        ({"constraints": 1}, "and then 1 constraint"),
+        ({"constraints": 2}, "and then 2 constraint"),
+        ({"objective_names": ["a", "b", "c"]}, "list of 2 names"),
+        ({"x0": [0.5]}, "x0 must have 2 numbers"),
+        ({"x0": [0.5, 2]}, "variable 1 must be a number from 0 to 1"),
+        ({"x0": [0.5, 1], "integrality": True}, "variable 0 must be a whole number"),
+        ({"function": lambda x: x.repeat(6, axis=1)}, "at most 10 objectives"),
         ({"variable_names": "xy"}, "list of 2 names"),
         ({"workers": 0}, "workers must be"),
     ],
@@ -174,3 +180,61 @@ front.table()
 """
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert "verified on fresh scenarios" in done.stdout and "pip install pandas" in done.stderr
+
+
+@pytest.mark.parametrize("count", [1, 3, 5])
+def test_any_number_of_objectives_is_verified_tabulated_and_drawn(count):
+    def corners(x):  # noise rounds off the corner in every objective, and with alternating signs
+        height = np.abs(x[:, -1:] - 0.5) * (-0.5) ** np.arange(count)
+        return np.column_stack([x[:, : count - 1], -x[:, : count - 1].sum(axis=1)]) + height
+
+    front = run(corners, [(0, 1)] * count, noise=[0] * (count - 1) + [0.1], eta=0.02, clip=False)
+    true = np.maximum(0.1 - np.abs(front.x[:, -1] - 0.5), 0) ** 2 / 0.2 * (2 - 0.5 ** (count - 1))
+    assert np.array_equal(front.f, corners(front.x)) and (len(front.x) == 1 if count == 1 else len(true) > 12)
+    assert (
+        (front.interval[:, 0] <= true + 1e-12).all()
+        and (true <= front.interval[:, 1]).all()
+        and true.max() <= 0.02
+    )
+    assert np.array_equal(front.table()[f"sd f{count}"], front.scatter[:, -1])
+    assert len(front.plot(Figure().subplots()).get_xticks()) == count
+
+
+def test_one_objective_comes_close_to_its_robust_optimum():
+    front = run(lambda x: np.abs(x - 0.5).sum(), noise=0.1, eta=0.025, vectorised=False, evaluations=5000)
+    assert 0.1 <= front.f.item() < 0.135  # at best, each variable stands 0.05 aside
+
+
+def test_each_objective_may_have_an_eta_of_its_own():
+    def unlike(x):
+        return corner(x) * [1e-3, 0] + x[:, [0]] ** 2 * [0, 1e4] - x[:, [0]] * [0, 2e4]
+
+    front = run(unlike, noise=[0.03, 0.1], eta=[2e-5, 5], clip=False)
+    true = 1e-3 * np.maximum(0.1 - np.abs(front.x[:, 1] - 0.5), 0) ** 2 / 0.2
+    assert len(true) >= 8 and true.max() <= 2e-5 and (front.interval[..., 1] <= [2e-5, 5]).all()
+    assert front.deviation[:, 1] == pytest.approx(3, rel=0.1) and "at most f2" in front.table()
+
+
+def test_whole_numbers_args_and_scipys_spelling():
+    def gears(x, least):
+        assert (x[:, 0] == np.round(x[:, 0])).all()
+        return np.column_stack([x[:, 0] - least, 1 / x[:, 0] + x[:, 1]])
+
+    options = {"integrality": [True, False], "args": (3,), "vectorised": False, "vectorized": True}
+    assert run(gears, [(2.5, 8), (0, 1)], **options).f[:, 0].tolist() == [0, 1, 2, 3, 4, 5]
+
+
+def test_a_known_solution_is_not_lost():
+    def needle(x):
+        return slope(x) - 5 * (np.abs(x - 0.123).max(axis=1, keepdims=True) < 1e-6)
+
+    assert run(needle, noise=0, x0=[0.123, 0.123], evaluations=500).x == pytest.approx(np.full((1, 2), 0.123))
+
+
+def test_a_fresh_seed_is_reported_and_repeats_the_run():
+    first, second = (run(seed=None, evaluations=500) for _ in range(2))
+    assert first.seed != second.seed and np.array_equal(run(seed=first.seed, evaluations=500).x, first.x)
+
+
+def test_a_small_budget_gives_a_whole_front():
+    assert np.median([len(run(corner, evaluations=2000, seed=seed).x) for seed in range(5)]) >= 8
