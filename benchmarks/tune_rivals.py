@@ -16,7 +16,7 @@ from dcc_lab.cases import generate_book
 from dcc_lab.holding import holds
 from dcc_lab.indicators import hypervolume
 from dcc_lab.suite import PROBLEMS, PUBLISHED
-from dcc_lab.suite_study.rivals import Baseline, with_margin
+from dcc_lab.suite_study.rivals import Baseline, from_scratch, with_margin
 from dcc_lab.suite_study.scoring import TUNING, score
 
 # The search starts from the first value of each.
@@ -29,6 +29,7 @@ BASELINE: dict[str, Any] = {
 }
 # A second start, near the best settings at 10,000 evaluations, since the first ends in a local optimum.
 WIDE = BASELINE | {"population": (20, 40, 100), "scenarios": (4, 2, 6, 10, 20), "index": (1.0, 5.0, 20.0)}
+SMALL = WIDE | {"population": (20, 6, 10, 14, 40, 100)}  # for 2,000 evaluations
 PRESET = {
     "margin": (0.2, 0.0, 0.1, 0.3, 0.4),
     "weak_selection": ("pareto-sort", "constrained-sort"),
@@ -45,6 +46,18 @@ def on_published(budget: int, runs: int, method: Algorithm) -> float:
             problem = PUBLISHED[name]()
             result = solve(problem, method, evaluations=budget, seed=seed)
             scores.append(score(name, result.objectives[problem.truth(result.genes, 256)[0] <= problem.eta]))
+    return float(np.mean(scores))
+
+
+def on_small_budget(runs: int, method: Any) -> float:
+    scores = []
+    for name in TUNING:
+        for seed in range(runs):
+            problem = PUBLISHED[name]()
+            genes = from_scratch(problem, method, 2000, seed)
+            scores.append(
+                score(name, problem.nominal(genes[problem.truth(genes, 256)[0] <= problem.eta])[:, :2])
+            )
     return float(np.mean(scores))
 
 
@@ -84,6 +97,8 @@ def tune(make: Callable[..., Any], options: dict[str, Any], measure: Callable[[A
 def main() -> None:
     parts: dict[str, Any] = {
         "preset": (partial(with_margin, dcc_idvca), PRESET, on_suite),
+        "2000": (Baseline, SMALL, partial(on_small_budget, 20)),
+        "2000-population": (Baseline, {"population": SMALL["population"]}, partial(on_small_budget, 20)),
         "10000": (Baseline, BASELINE, partial(on_published, 10_000, 6)),
         "50000": (Baseline, BASELINE, partial(on_published, 50_000, 3)),
         "50000-again": (Baseline, WIDE, partial(on_published, 50_000, 3)),

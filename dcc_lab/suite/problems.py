@@ -23,6 +23,16 @@ class Threshold(OutputNoise):
 
     At any D, a trial on a group with a sensitive variable moves f_eff by several times eta on
     average, and one on calm variables alone by a fraction of it.
+
+    Parameters
+    ----------
+    dimension, seed, samples : int
+        As for `SuiteProblem`.
+
+    Examples
+    --------
+    >>> int(Threshold(40).sensitive.sum())
+    3
     """
 
     shape, _one_in, _calm_weight, _position_is_sensitive = 0.5, 20, 0.1, True
@@ -50,7 +60,18 @@ class Threshold(OutputNoise):
 
 
 class Graded(OutputNoise):
-    """Half of the variables bear on a skewed delay, with `weights` that fall from 1 to 1/100."""
+    """Half of the variables bear on a skewed delay, with `weights` that fall from 1 to 1/100.
+
+    Parameters
+    ----------
+    dimension, seed, samples : int
+        As for `SuiteProblem`.
+
+    Examples
+    --------
+    >>> int(Graded(40).sensitive.sum())
+    20
+    """
 
     eta, shape, two_kinds, _one_in = 0.1, 2.0, False, 2
 
@@ -77,7 +98,18 @@ class Graded(OutputNoise):
 
 
 class Pieces(OutputNoise):
-    """The delay swells twice along the front, beyond all caution: three pieces are left."""
+    """The delay swells twice along the front, beyond all caution: three pieces are left.
+
+    Parameters
+    ----------
+    dimension, seed, samples : int
+        As for `SuiteProblem`.
+
+    Examples
+    --------
+    >>> int(Pieces(40).sensitive.sum())
+    11
+    """
 
     eta, shape, _one_in, _position_is_sensitive = 0.1, 1.0, 4, True
 
@@ -102,7 +134,18 @@ class Pieces(OutputNoise):
 
 
 class Kink(GeneNoise):
-    """Each exposed variable's best value is a sharp corner, which it may leave to either side."""
+    """Each exposed variable's best value is a sharp corner, which it may leave to either side.
+
+    Parameters
+    ----------
+    dimension, seed, samples : int
+        As for `SuiteProblem`.
+
+    Examples
+    --------
+    >>> int(Kink(40).sensitive.sum())
+    4
+    """
 
     eta, shape, _one_in, _reach = 0.06, 0.5, 10, 0.2
 
@@ -122,6 +165,16 @@ class Coupled(GeneNoise):
 
     The pairs are variables i and i + k / 2 of the k in `exposed`. Noise moves a pair along its valley
     and across it.
+
+    Parameters
+    ----------
+    dimension, seed, samples : int
+        As for `SuiteProblem`.
+
+    Examples
+    --------
+    >>> int(Coupled(40).sensitive.sum())
+    8
     """
 
     eta, shape, _one_in, _together, _reach = 0.1, 2.0, 5, 2, 0.15
@@ -154,7 +207,18 @@ class Coupled(GeneNoise):
 
 
 class Valleys(GeneNoise):
-    """Each exposed variable has a narrow best valley beside a broad one; a quarter may take the narrow."""
+    """Each exposed variable has a narrow best valley beside a broad one; a quarter may take the narrow.
+
+    Parameters
+    ----------
+    dimension, seed, samples : int
+        As for `SuiteProblem`.
+
+    Examples
+    --------
+    >>> int(Valleys(40).sensitive.sum())
+    4
+    """
 
     shape, _one_in, _together, _reach = 1.0, 10, 4, 0.1
     # A variable's cost runs straight between these corners, and is level beyond them.

@@ -26,12 +26,12 @@ SCENARIOS = 4096  # behind a "true" deviation
 class PublishedProblem(NoisyFunction):
     """A `NoisyFunction` from the literature, with what is needed to score a method on it.
 
-    Make one by its name, through `PUBLISHED`.
+    Make one by its name, through `PUBLISHED` or `EXTENDED`. Only the first have a best known front.
 
     Parameters
     ----------
     name : str
-        Its key in `PUBLISHED`.
+        Its key there.
     title, source : str
         Its name in print, and the paper that it comes from.
     corner : tuple of float
@@ -47,13 +47,13 @@ class PublishedProblem(NoisyFunction):
     """
 
     def __init__(
-        self, name: str, title: str, source: str, *args: Any, corner: tuple[float, float], **options: Any
+        self, name: str, title: str, source: str, *args: Any, corner: tuple[float, ...], **options: Any
     ) -> None:
         super().__init__(*args, vectorised=True, **options)
         self.name, self.title, self.source, self.corner = name, title, source, corner
 
     def __repr__(self) -> str:
-        return f"PUBLISHED[{self.name!r}]()"
+        return f"{'PUBLISHED' if self.name in PUBLISHED else 'EXTENDED'}[{self.name!r}]()"
 
     def truth(self, genes: ArrayLike, scenarios: int = SCENARIOS) -> tuple[Floats, Floats]:
         """Each solution's deviation, and the proportion of scenarios in which it meets the constraints.
@@ -64,12 +64,13 @@ class PublishedProblem(NoisyFunction):
 
         half = qmc.Sobol(self.dimension, scramble=False).random(scenarios // 2) + 0.5 / scenarios
         points, genes = np.vstack([half, 1 - half]), np.asarray(genes, np.float64)
-        f, deviation, reliability = self.nominal(genes)[:, :2], np.empty(len(genes)), np.empty(len(genes))
+        count = len(self.corner)
+        f, (deviation, reliability) = self.nominal(genes)[:, :count], np.empty((2, len(genes)))
         for start in range(0, len(genes), step := max(8192 // scenarios, 1)):  # in pieces, to save memory
             rows = slice(start, start + step)
             values = self.disturbed(genes[rows], points[None])
-            deviation[rows] = sum(np.abs(values[..., k].mean(axis=1) - f[rows, k]) for k in (0, 1))
-            reliability[rows] = (values[..., 2:] <= 0).all(axis=2).mean(axis=1)
+            deviation[rows] = sum(np.abs(values[..., k].mean(axis=1) - f[rows, k]) for k in range(count))
+            reliability[rows] = (values[..., count:] <= 0).all(axis=2).mean(axis=1)
         return np.nan_to_num(deviation, nan=np.inf, posinf=np.inf), reliability
 
     def deviation(self, genes: ArrayLike) -> Floats:

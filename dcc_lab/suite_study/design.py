@@ -15,7 +15,7 @@ from dcc_lab.engine.study import RUNS
 from dcc_lab.engine.table import Row
 from dcc_lab.indicators import hypervolume
 from dcc_lab.study.protocol import ACCURACY, CASES, Study
-from dcc_lab.suite import PROBLEMS, PUBLISHED
+from dcc_lab.suite import EXTENDED, PROBLEMS, PUBLISHED
 from dcc_lab.suite_study import jobs
 from dcc_lab.suite_study.jobs import OURS, BookRun, ResamplingRun, ResamplingTrial, SuiteRun
 from dcc_lab.suite_study.scoring import TUNING, score
@@ -27,6 +27,7 @@ BUDGETS = {100: 300_000, 1000: 1_000_000}  # by dimension
 # Runs under the full protocol. They grow and shrink in proportion to the study's `runs`.
 SUITE_RUNS, IDVCA_RUNS, BOOK_RUNS = {100: 6, 1000: 3}, 10, 10
 PUBLISHED_RUNS, PUBLISHED_BUDGETS = 10, (10_000, 50_000)
+SMALL_RUNS, SMALL_BUDGET, EXTENDED_BUDGET = 30, 2000, 10_000
 LEAST_BUDGET = 2000  # however much the protocol is shortened, a method needs its first population
 REPEATED = ("dcc-idvca", *OURS)  # at D = 1,000, the paper's seven baselines have a third of the runs
 RIVALS = {
@@ -37,6 +38,8 @@ ON_PUBLISHED = (
     *("resampling", "nsga2-simple", "nsga2-pymoo", "nsga2-tuned"),
     *("learned-grouping", "dependable-dcc", "dcc-idvca"),
 )
+ON_SMALL_BUDGET = ("resampling", "nsga2-simple", "nsga2-small", "nsga2-tuned")
+ON_EXTENDED = ("resampling", "nsga2-simple", "nsga2-careful", "dcc-idvca", "dependable-dcc")
 ON_BOOKS = ("nsga2-tuned", "dependable-dcc")
 KINDS: dict[str, type[SuiteRun]] = {
     **dict.fromkeys([*RIVALS[100], "learned-grouping-margin"], jobs.RivalRun),
@@ -104,6 +107,14 @@ def _published_scores(entry: Entry, arrays: Arrays) -> Row:
     return counts | {"hv_holding": score(entry.job.name, arrays["objectives"][robust])}
 
 
+def _extended_scores(entry: Entry, arrays: Arrays) -> Row:
+    """HV is a proportion of the box. `hv_holding` counts the solutions that are robust and reliable too."""
+    f, robust, corner = arrays["objectives"], arrays["robust"], EXTENDED[entry.job.name]().corner[0]
+    holds = robust & arrays["reliable"]
+    volumes = {"hv_holding": hypervolume(f[holds], corner), "hv_robust": hypervolume(f[robust], corner)}
+    return {"solutions": len(f), "holding": holds.sum()} | volumes
+
+
 def _runs(study: Study, full: int, least: int = 1) -> range:
     return range(1, 1 + max(least, round(full * study.runs / RUNS)))
 
@@ -145,6 +156,21 @@ def _published(study: Study) -> Iterable[Entry]:
             )
 
 
+def _small_budget(study: Study) -> Iterable[Entry]:
+    """The budget is what is tested here, so no protocol shortens it."""
+    for name, method, run in product(PUBLISHED, ON_SMALL_BUDGET, _runs(study, SMALL_RUNS)):
+        job = jobs.MinimizeRun(name, method, SMALL_BUDGET, SMALL_BUDGET, run, study.seed)
+        heading: Row = {"problem": name, "half": "tuning" if name in TUNING else "held out"}
+        yield Entry(heading | {"budget": SMALL_BUDGET, "method": method, "run": run, "seed": job.seed}, job)
+
+
+def _extended(study: Study) -> Iterable[Entry]:
+    evaluations = max(study.budget(EXTENDED_BUDGET), LEAST_BUDGET)
+    for name, method, run in product(EXTENDED, ON_EXTENDED, _runs(study, PUBLISHED_RUNS)):
+        job = jobs.MinimizeRun(name, method, EXTENDED_BUDGET, evaluations, run, study.seed)
+        yield Entry({"problem": name, "method": method, "run": run, "seed": job.seed}, job)
+
+
 def _ablation(study: Study) -> Iterable[Entry]:
     for dimension, name in product(BUDGETS, PROBLEMS):
         for classes in CLASSES[dimension]:
@@ -181,6 +207,8 @@ def tables(study: Study) -> dict[str, RunTable]:
     ]
     found = [
         RunTable("published", study, list(_published(study)), _published_scores, subfolder=FOLDER),
+        RunTable("small_budget", study, list(_small_budget(study)), _published_scores, subfolder=FOLDER),
+        RunTable("extended", study, list(_extended(study)), _extended_scores, subfolder=FOLDER),
         RunTable("methods", study, list(_methods(study)), _scores_and_front, subfolder=FOLDER),
         RunTable("baselines", study, list(_baselines(study)), _scores_and_front, subfolder=FOLDER),
         RunTable("idvca", study, list(_idvca(study)), _scores, subfolder=FOLDER),

@@ -6,7 +6,7 @@ import pandas as pd
 from dcc_lab import stats
 from dcc_lab.names import title
 from dcc_lab.study.finding import Finding, formatted
-from dcc_lab.suite import PROBLEMS, PUBLISHED
+from dcc_lab.suite import EXTENDED, PROBLEMS, PUBLISHED
 
 __all__ = [
     "Finding",
@@ -14,13 +14,16 @@ __all__ = [
     "book_classes",
     "book_plans",
     "classes",
+    "extended",
     "idvca",
     "methods",
     "published",
     "published_problems",
+    "small_budget",
 ]
 
 ACCURATE = 0.9  # the mean accuracy from which a classification is said to work
+NAMES = {"nsga2-small": "simple baseline with a tuned population", "nsga2-careful": "careful baseline"}
 SCORE, SHARE, P = "{:.2f}", "{:.1%}", "{:.2g}"
 
 
@@ -69,7 +72,7 @@ def published(runs: pd.DataFrame) -> Finding:
         )
     table = pd.DataFrame(rows)
     shown = formatted(
-        table,
+        table.replace({"method": NAMES}),
         budget=("Evaluations", "{:,}"),
         method=("Method", "{}"),
         tuning=("Tuning half", SCORE),
@@ -109,6 +112,62 @@ def published_problems(runs: pd.DataFrame) -> Finding:
     )
     caption = "Mean scores on each published problem. The last column is the verdict on resampling."
     return Finding("published_problems", table, shown, caption)
+
+
+def small_budget(runs: pd.DataFrame) -> Finding:
+    """`minimize` and the baselines at 2,000 evaluations: the means, and the wins against each baseline."""
+    found = published(runs)
+    scores = {key: own["hv_holding"] for key, own in runs.groupby(["method", "problem"], sort=False)}
+    outcomes = {}
+    for method in found.numbers["method"][1:]:
+        tests = stats.compare([(scores["resampling", name], scores[method, name]) for name in PUBLISHED])
+        verdicts = list(map(_verdict, tests.superiority - 0.5, tests.p_holm))
+        outcomes[method] = verdicts.count("better"), verdicts.count("worse")
+    table = found.numbers.join(pd.DataFrame(outcomes, ["won", "lost"]).T, on="method")
+    wins = formatted(table, won=("Resampling wins on", "{:.0f}"), lost=("and loses on", "{:.0f}"))
+    caption = (
+        "Mean scores on the eight published problems at 2,000 evaluations. The last two columns count the "
+        "problems with a significant difference. The others are as for the larger budgets."
+    )
+    return Finding("small_budget", table, found.shown.drop(columns="Evaluations").join(wins), caption)
+
+
+def extended(runs: pd.DataFrame) -> Finding:
+    """Each method on each problem with more objectives or a whole number, and `resampling` against it."""
+    rows, pairs = [], []
+    for (problem, method), own in runs.groupby(["problem", "method"], sort=False):
+        rows.append(
+            {
+                "problem": problem,
+                "method": method,
+                "solutions": own["solutions"].median(),
+                "share": _share(own),
+            }
+            | own[["hv_holding", "hv_robust"]].mean().to_dict()
+        )
+        if method != "resampling":
+            ours = runs[(runs["problem"] == problem) & (runs["method"] == "resampling")]
+            pairs.append((ours["hv_holding"], own["hv_holding"]))
+    table, tests = pd.DataFrame(rows), stats.compare(pairs)
+    rivals = table.index[table["method"] != "resampling"]
+    table["p_holm"] = pd.Series(tests.p_holm, rivals)
+    table["verdict"] = pd.Series(list(map(_verdict, tests.superiority - 0.5, tests.p_holm)), rivals)
+    shown = formatted(
+        table.replace({"method": NAMES, "problem": {name: make().title for name, make in EXTENDED.items()}}),
+        problem=("Problem", "{}"),
+        method=("Method", "{}"),
+        solutions=("Median front size", "{:g}"),
+        share=("Pass the check", SHARE),
+        hv_holding=("Their HV", "{:.3f}"),
+        hv_robust=("HV, reliable or not", "{:.3f}"),
+        p_holm=("Holm p", P),
+        verdict=("Resampling is", "{}"),
+    )
+    caption = (
+        "At 10,000 evaluations. A solution passes the independent check if it meets eta, and meets the "
+        "constraints both without noise and in 95% of scenarios. HV is a mean proportion of the box."
+    )
+    return Finding("extended", table, shown, caption)
 
 
 def methods(runs: pd.DataFrame, baselines: pd.DataFrame | None = None) -> Finding:

@@ -1,5 +1,6 @@
 """The study's kinds of run."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -7,10 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from dcc_core import Algorithm, Bools, Instance, OrderScheduling, Problem, Result, solve
+from dcc_core import Algorithm, Bools, Floats, Instance, OrderScheduling, Problem, Result, solve
 from dcc_lab import methods, readings, suite
 from dcc_lab.audit import trials
 from dcc_lab.engine import Arrays, BaseJob
+from dcc_lab.methods.starting import scaled
+from dcc_lab.suite.published import PublishedProblem
 from dcc_lab.suite_study import rivals
 
 __all__ = ["OURS", "BookRun", "ResamplingRun", "ResamplingTrial", "SuiteRun"]
@@ -116,16 +119,45 @@ class PublishedRun(BaseJob):
         return 10 * self.evaluations
 
     def compute(self) -> Arrays:
-        problem = suite.PUBLISHED[self.name]()
+        problem = {**suite.PUBLISHED, **suite.EXTENDED}[self.name]()
+        genes = self._solve(problem)
+        if not len(genes):
+            none = np.empty(0, np.bool_)
+            return {"objectives": np.empty((0, len(problem.corner))), "robust": none, "reliable": none}
+        f, limits = np.hsplit(problem.nominal(genes), [len(problem.corner)])
+        deviation, reliability = problem.truth(genes)
+        robust = (deviation <= problem.eta) & (limits <= 0).all(axis=1)
+        return {"objectives": f, "robust": robust, "reliable": reliability >= problem.reliability}
+
+    def _solve(self, problem: PublishedProblem) -> Floats:
         method = OURS.get(self.algorithm) or rivals.named(self.algorithm, self.budget)
-        result = solve(problem, method, evaluations=self.evaluations, seed=self.seed)
-        deviation, reliability = problem.truth(result.genes)
-        robust = (deviation <= problem.eta) & (problem.nominal(result.genes)[:, 2:] <= 0).all(axis=1)
-        return {
-            "objectives": result.objectives,
-            "robust": robust,
-            "reliable": reliability >= problem.reliability,
+        return solve(problem, method, evaluations=self.evaluations, seed=self.seed).genes
+
+
+@dataclass(frozen=True)
+class MinimizeRun(PublishedRun):
+    """The same, but `resampling` runs through `minimize`, and a baseline starts as cheaply as that does."""
+
+    def _solve(self, problem: PublishedProblem) -> Floats:
+        if self.algorithm != "resampling":
+            method = rivals.named(self.algorithm, self.budget)
+            if isinstance(method, rivals.Baseline):
+                return rivals.from_scratch(problem, method, self.evaluations, self.seed)
+            return super()._solve(problem)
+        width = problem.nominal(np.full((1, problem.dimension), 0.5)).shape[1]
+        options = {
+            name: getattr(problem, name) for name in ("noise", "eta", "clip", "integrality", "vectorised")
         }
+        options |= {
+            "constraints": width - len(problem.corner),
+            "evaluations": self.evaluations,
+            "seed": self.seed,
+        }
+        with warnings.catch_warnings(
+            action="ignore", category=UserWarning
+        ):  # of clipped noise, which is meant
+            bounds = np.column_stack([problem.lower, problem.upper])
+            return scaled(problem, methods.minimize(problem.function, bounds, progress=False, **options).x)
 
 
 @dataclass(frozen=True)

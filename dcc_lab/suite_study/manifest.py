@@ -13,6 +13,12 @@ __all__ = ["MANIFEST"]
 ANSWERS = {
     "published": ("Published problems", "Each method's score on the two halves.", ["published"]),
     "published_problems": ("Problem by problem", "Resampling against the baselines.", ["published"]),
+    "small_budget": (
+        "A small budget",
+        "Resampling and the baselines at 2,000 evaluations.",
+        ["small_budget"],
+    ),
+    "extended": ("More objectives", "Up to five objectives, or a whole number.", ["extended"]),
     "methods": ("Methods on the suite", "Each method's score on each problem.", ["methods", "baselines"]),
     "idvca": ("IDVCA at its best", "DCC/IDVCA on the problem where its assumptions are true.", ["idvca"]),
     "classes": ("Classes on the suite", "How well three methods find the sensitive variables.", ["methods"]),
@@ -32,6 +38,7 @@ ANSWERS = {
         ["book_plans", "book_baselines"],
     ),
 }
+QUOTED = ("published", "small_budget", "extended")  # in docs/suite.md, which links to the others
 
 
 def _tables(study: Study) -> list[RunTable]:
@@ -62,7 +69,7 @@ MANIFEST = Manifest(
     ],
     subfolder=design.FOLDER,
     blocks=[
-        *(Block("docs/suite.md", name, partial(_answer, name)) for name in ANSWERS),
+        *(Block("docs/suite.md", name, partial(_answer, name)) for name in QUOTED),
         *(
             Block("docs/suite.md", c.__name__, partial(conclusions.written, c))
             for c in conclusions.CONCLUSIONS

@@ -3,8 +3,9 @@
 import numpy as np
 import pytest
 from pymoo.problems import get_problem
+from pymoo.problems.multi.wrm import WRM
 
-from dcc_lab.suite import PROBLEMS, PUBLISHED
+from dcc_lab.suite import EXTENDED, PROBLEMS, PUBLISHED
 
 
 @pytest.mark.parametrize(
@@ -64,3 +65,26 @@ def test_the_suites_chosen_scenarios_have_the_exact_mean(make):
     assert (np.abs(values.mean(axis=1) - f_eff) <= 4.5 * values.std(axis=1) / np.sqrt(4000) + 1e-12).all()
     drawn = np.array([problem.evaluate(genes, rng)[1] for _ in range(400)])
     assert values.std(axis=1) == pytest.approx(drawn.std(axis=0) * np.sqrt(5), rel=0.2, abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("name", "theirs"),
+    [("dtlz2", get_problem("dtlz2", n_var=12)), ("car-side", get_problem("carside")), ("water", WRM())],
+)
+def test_the_problems_with_more_objectives_are_pymoos(name, theirs):
+    ours = EXTENDED[name]()
+    x = ours.variables(np.random.default_rng(1).random((50, ours.dimension)))
+    unscaled = ours.function.args[0]
+    assert (
+        np.array_equal([ours.lower, ours.upper], [theirs.xl, theirs.xu]) and len(ours.corner) == theirs.n_obj
+    )
+    assert unscaled(x) == pytest.approx(np.hstack(theirs.evaluate(x, return_values_of=["F", "G"])))
+
+
+def test_a_disc_brake_worked_by_hand():
+    problem = EXTENDED["disc-brake"]()
+    area, cubes = 6400, 784_000  # of the radii 60 and 100
+    f = [4.9e-5 * area * 4, 9.82e6 * area / (2000 * 5 * cubes)]
+    limits = [-20, 2000 / (3.14 * area) - 0.4, 4.44 * cubes / area**2 - 1, 900 - 266 * cubes / area]
+    assert problem.function.args[0](np.array([[60.0, 100, 2000, 5]]))[0] == pytest.approx(f + limits)
+    assert problem.noise[3] == 0 and problem.variables([0.5] * 4)[3] == 11
