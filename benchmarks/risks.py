@@ -63,7 +63,7 @@ def passed(problem: NoisyFunction, trials: int) -> float:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--trials", type=int, default=4000)
+    parser.add_argument("--trials", type=int, default=2000)
     trials = parser.parse_args().trials
     for name, make in NOT_ROBUST.items():
         print(f"deviation 1.01 eta, {name}: {passed(make(1.01), trials):.1%}", flush=True)

@@ -132,25 +132,22 @@ class Check:
 
     def _judge(self, member: Members, extent: Floats) -> Verified | None:
         """The member, if fresh scenarios put it within eta and show that it is reliable enough."""
-        count, lapses = self._evaluator.count, self._failures.random
+        count, earlier = self._evaluator.count, self._failures.random
         self._evaluator.look_for_randomness(member.genes, member.nominal, extent, "check")
         loss = self._losses.under_stress(member.genes, member.nominal, "check")
         loss += self._losses.nearby(member.objectives[0], extent)
         shift = self._within_eta(member, loss)
         if shift is None:
             return None
-        values = self._reliably(member, shift, loss, lapses)
+        values = self._reliably(member, shift, loss, earlier)
         if values is None:
             return None
-        bad = (values[:, count:] > 0).any(axis=1).sum() + self._failures.random - lapses
+        bad = (values[:, count:] > 0).any(axis=1).sum() + self._failures.random - earlier
         if bad > (1 - reliability(self._run.problem)) * len(values):
             return None
         f, limits = np.split(shift.nominal, [count])
         f_eff, scatter = f + self._deviation.turned_back(shift.mean), values[:, :count].std(axis=0, ddof=1)
-        deviation, interval = (
-            self._deviation.reported(np.abs(shift.mean)),
-            self._deviation.reported(shift.interval),
-        )
+        deviation, interval = map(self._deviation.reported, (np.abs(shift.mean), shift.interval))
         found = deviation, interval.T, 1 - bad / len(values), len(values)
         return Verified(member.genes[0], f, f_eff, scatter, limits, *found)
 
@@ -172,10 +169,8 @@ class Check:
             if samples[-1].failed.any():
                 break
 
-            means, pairs = (
-                np.vstack([s.shift for s in samples]),
-                np.vstack([p for s in samples for p in s.pairs]),
-            )
+            means = np.vstack([sample.shift for sample in samples])
+            pairs = np.vstack([rows for sample in samples for rows in sample.pairs])
             shift, error = means.mean(axis=0), means.std(axis=0, ddof=1) / math.sqrt(count)
             size, critical = np.abs(shift), stdtrit(count - 1, 1 - RISK)
             # Evenly spread sets can agree by chance, so allow for one more pair that is out of line.
@@ -198,10 +193,10 @@ class Check:
         fresh = self._evaluator.nominal(member.genes.repeat(sets * PAIRS, axis=0), "check")
         return fresh.reshape(sets, PAIRS, -1).mean(axis=1)
 
-    def _reliably(self, member: Members, shift: _Shift, loss: Floats, lapses: int) -> Floats | None:
+    def _reliably(self, member: Members, shift: _Shift, loss: Floats, earlier: int) -> Floats | None:
         """The values in all scenarios, if few enough are bad. Each of the t-test's sets is one trial.
 
-        The run has had `lapses` random failures before. The later ones are bad unless they are allowed for.
+        The run had `earlier` random failures before this member. Its own are bad unless they are allowed for.
         """
         values, count, nominal = [*shift.values], self._evaluator.count, shift.nominal[None]
         if self._allowed == 1:
@@ -210,18 +205,16 @@ class Check:
         most = MOST_TRIALS * test.needed
         bad = (shift.values[..., count:] > 0).any(axis=2).mean(axis=1)
         while True:
-            test.add(bad if covered else np.append(bad, np.ones(self._failures.random - lapses)))
-            lapses, most = self._failures.random, most - len(bad)
+            test.add(bad if covered else np.append(bad, np.ones(self._failures.random - earlier)))
+            earlier, most = self._failures.random, most - len(bad)
             if not test.needed:
                 return np.vstack(values)
             if test.evidence < 0 or test.needed > min(most, self._left):
                 return None
             sample = self._evaluator.singly(member.genes, nominal, test.needed, "check")
-            if (
-                self._losses.learn(member.genes, nominal, shift.mean[None], sample, loss)
-                or sample.failed.any()
-            ):
-                return None  # by a loss that the t-test has not seen
+            new_loss = self._losses.learn(member.genes, nominal, shift.mean[None], sample, loss)
+            if new_loss or sample.failed.any():  # which the t-test has not seen
+                return None
             values.append(_values(sample, nominal)[0])
             bad = (values[-1][:, count:] > 0).any(axis=1).astype(float)
 

@@ -163,7 +163,8 @@ class Job:
 
     def _of_budget(self, search: Search) -> str:
         one, budget = search.check.least_cost, search.run.evaluations
-        if not search.members.constraints.size or self.problem.objective_count == 1 or budget >= _ample(one):
+        tested = search.members.constraints.size or self.problem.failures
+        if not tested or self.problem.objective_count == 1 or budget >= _ample(one):
             return ""
         most = max(int(MOST_CHECKED * budget / one), 1)
         return (

@@ -36,8 +36,8 @@ def on_published(figures: Path) -> Conclusion:
     runs = _read(figures, "published_runs", "method").loc["resampling"]
     lost = each.loc[["worse"]]
     text = f"""
-    **`resampling` has the highest mean score, and its lead is largest when evaluations are scarce.** With
-    10,000 evaluations it scores {ours.hv_holding:.2f}, which is {ours.hv_holding / simple.hv_holding:.2f}
+    **With 10,000 or 50,000 evaluations, `resampling` has the highest mean score.** With 10,000, where its
+    lead is larger, it scores {ours.hv_holding:.2f}, which is {ours.hv_holding / simple.hv_holding:.2f}
     times the simple baseline's score and {ours.hv_holding / tuned.hv_holding:.2f} times the tuned
     baseline's. On the held-out half alone, the ratios are {ours.held_out / simple.held_out:.2f} and
     {ours.held_out / tuned.held_out:.2f}. Of the {runs.solutions.sum():,} solutions that it returned at the
@@ -59,6 +59,52 @@ def on_published(figures: Path) -> Conclusion:
         "no lead when held out": ours5.held_out <= simple5.held_out,
         "the losses": set(zip(lost.budget, lost.problem, strict=True))
         == {(50_000, "deb-gupta-4"), (50_000, "welded-beam")},
+    }
+
+
+def on_small_budget(figures: Path) -> Conclusion:
+    table = _read(figures, "small_budget", "method")
+    ours, small, tuned = (table.loc[method] for method in ("resampling", "nsga2-small", "nsga2-tuned"))
+    text = f"""
+    **At 2,000 evaluations `minimize` beats the simple baseline, but not the fully tuned one.** It scores
+    {ours.hv_holding:.2f}, which is {ours.hv_holding / small.hv_holding:.2f} times the score of the simple
+    baseline with a tuned population, and its median front has {ours.solutions:g} solutions. With all of its
+    settings tuned, the baseline scores {tuned.hv_holding:.2f}, and is significantly better on
+    {tuned.lost:.0f} of the eight problems. It spends nothing on verification, so {1 - tuned.share:.0%} of its
+    solutions are not robust, and the score removes those for free. Of ours, {ours.share:.1%} are robust.
+    """
+    return text, {
+        "beats the simple": ours.hv_holding >= small.hv_holding and small.won > small.lost,
+        "eight solutions": ours.solutions >= 8,
+        "not the tuned": ours.hv_holding < tuned.hv_holding,
+    }
+
+
+def on_extended(figures: Path) -> Conclusion:
+    table, runs = _read(figures, "extended", "method", "problem"), _read(figures, "extended_runs", "method")
+    ours, simple, careful = (table.loc[method] for method in ("resampling", "nsga2-simple", "nsga2-careful"))
+    paper, counts = table.loc[["dcc-idvca", "dependable-dcc"]], runs.loc["resampling"]
+    text = f"""
+    **`minimize` works with three or five objectives, and with a whole number.** Of its
+    {counts.solutions.sum():,} solutions on four further problems, {counts.holding.sum():,} pass an
+    independent check of eta and the reliability. At 10,000 evaluations their HV is higher than the simple
+    baseline's on each problem. But these values of eta are strict, and that baseline finds no solution on
+    two. The careful baseline is the fairer rival: `minimize` beats it on DTLZ2
+    ({ours.hv_holding["dtlz2"]:.2f} against {careful.hv_holding["dtlz2"]:.2f}), and is not shown to differ on
+    the other three. Of that rival's solutions, {careful.share.min():.0%} to {careful.share.max():.0%} pass.
+
+    **DCC/IDVCA runs on these problems, but finds next to nothing.** With the paper's settings or the preset,
+    its median front has {paper.solutions.max():g} solutions at most, and its mean HV is
+    {paper.hv_holding.max():.2f} at most, against {ours.hv_holding.min():.2f} to {ours.hv_holding.max():.2f}.
+    The budget gives it 15 steps at most, and it judges a candidate on five independent scenarios.
+    """
+    return text, {
+        "99% pass": (ours.share >= 0.99).all(),
+        "higher than the simple": (ours.hv_holding > simple.hv_holding).all(),
+        "none on two": (simple.hv_holding == 0).sum() == 2,
+        "beats the careful on one": careful.verdict["dtlz2"] == "better"
+        and (careful.verdict.drop("dtlz2") == "no difference found").all(),
+        "next to nothing": paper.hv_holding.max() < ours.hv_holding.min() / 2,
     }
 
 
@@ -201,7 +247,17 @@ def on_labels(figures: Path) -> Conclusion:
     return text, {"chance": (deviation.low <= 0.5).all(), "above chance": (objectives.low > 0.5).all()}
 
 
-CONCLUSIONS = (on_published, on_suite, on_preset, on_idvca, on_grouping, on_scheduling, on_labels)
+CONCLUSIONS = (
+    on_published,
+    on_small_budget,
+    on_extended,
+    on_suite,
+    on_preset,
+    on_idvca,
+    on_grouping,
+    on_scheduling,
+    on_labels,
+)
 
 
 def written(conclusion: Callable[[Path], Conclusion], figures: Path) -> str:

@@ -11,14 +11,26 @@ __all__ = ["MANIFEST"]
 
 # Each table's label and caption, and the per-run tables behind it.
 ANSWERS = {
-    "published": ("Published problems", "Each method's score on the two halves.", ["published"]),
-    "published_problems": ("Problem by problem", "Resampling against the baselines.", ["published"]),
+    "published": (
+        "Published problems",
+        "Each method's mean score on the eight published problems.",
+        ["published"],
+    ),
+    "published_problems": (
+        "Problem by problem",
+        "Resampling against the baselines on each published problem.",
+        ["published"],
+    ),
     "small_budget": (
         "A small budget",
         "Resampling and the baselines at 2,000 evaluations.",
         ["small_budget"],
     ),
-    "extended": ("More objectives", "Up to five objectives, or a whole number.", ["extended"]),
+    "extended": (
+        "More objectives",
+        "Each method on published problems with up to five objectives, or a whole number.",
+        ["extended"],
+    ),
     "methods": ("Methods on the suite", "Each method's score on each problem.", ["methods", "baselines"]),
     "idvca": ("IDVCA at its best", "DCC/IDVCA on the problem where its assumptions are true.", ["idvca"]),
     "classes": ("Classes on the suite", "How well three methods find the sensitive variables.", ["methods"]),
@@ -34,11 +46,11 @@ ANSWERS = {
     ),
     "book_plans": (
         "Resampling in scheduling",
-        "Its verified robust schedules against those of its rivals.",
+        "The verified robust schedules of resampling and of its rivals.",
         ["book_plans", "book_baselines"],
     ),
 }
-QUOTED = ("published", "small_budget", "extended")  # in docs/suite.md, which links to the others
+QUOTED = ("published", "small_budget")  # in docs/suite.md, which links to the others
 
 
 def _tables(study: Study) -> list[RunTable]:
