@@ -9,6 +9,7 @@ from dcc_lab.forks import drawn
 from dcc_lab.forks.confirmation import TRIALS
 from dcc_lab.readings import FORKS
 from dcc_lab.study.protocol import HEAD_TO_HEAD, ORDERS
+from dcc_lab.suite_study import conclusions
 
 __all__: list[str] = []
 
@@ -63,6 +64,7 @@ def _nearest(found: Results) -> Named:
 
 
 def _suite(found: Results) -> Named:
+    yield from conclusions.numbers(found.folder)
     for row in found.rows("suite/methods", dimension=100).itertuples():
         yield f"suite {row.method}", f"{row.hv_holding:.2f}"
     large = found.row("suite/methods", dimension=1000, method="dependable-dcc")

@@ -1,4 +1,4 @@
-"""The study's tables, each with a caption that says how to read it. The conclusions are in conclusions.py."""
+"""The study's tables, each with a caption that says how to read it. The conclusions are in docs/suite.md."""
 
 import numpy as np
 import pandas as pd

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from dcc_lab.engine import Block, Manifest, Output, RunTable
 from dcc_lab.study.protocol import Study
-from dcc_lab.suite_study import conclusions, design
+from dcc_lab.suite_study import design
 
 __all__ = ["MANIFEST"]
 
@@ -80,12 +80,6 @@ MANIFEST = Manifest(
         ),
     ],
     subfolder=design.FOLDER,
-    blocks=[
-        *(Block("docs/suite.md", name, partial(_answer, name)) for name in QUOTED),
-        *(
-            Block("docs/suite.md", c.__name__, partial(conclusions.written, c))
-            for c in conclusions.CONCLUSIONS
-        ),
-    ],
+    blocks=[Block("docs/suite.md", name, partial(_answer, name)) for name in QUOTED],
     study_type=Study,
 )

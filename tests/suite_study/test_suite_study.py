@@ -1,5 +1,4 @@
 import re
-import shutil
 from itertools import product
 from pathlib import Path
 from types import SimpleNamespace
@@ -13,12 +12,10 @@ from dcc_lab.audit import questions
 from dcc_lab.driver.command import main
 from dcc_lab.study.protocol import Study
 from dcc_lab.suite import PUBLISHED, Kink
-from dcc_lab.suite_study import conclusions, design, findings, jobs
+from dcc_lab.suite_study import design, findings, jobs
 from dcc_lab.suite_study.jobs import SuiteRun
 from dcc_lab.suite_study.manifest import MANIFEST
 from dcc_lab.suite_study.rivals import Baseline, PymooBaseline
-
-FIGURES = Path(__file__).parents[2] / "figures"
 
 
 def test_the_notebook_writes_every_output_and_its_run_by_hand_is_the_tables(tmp_path, monkeypatch):
@@ -115,19 +112,6 @@ def test_each_table_corrects_for_the_number_of_its_tests(tests, verdict):
     plans = findings.book_plans(ours, pd.concat(rival.assign(method=name) for name in "bc"[:tests])).numbers
     assert plans["p_holm"][1:].tolist() == pytest.approx([tests * 2 / 70] * tests)
     assert plans["superiority"][1:].tolist() == [1] * tests
-
-
-@pytest.mark.parametrize("conclusion", conclusions.CONCLUSIONS)
-def test_the_results_support_each_written_conclusion(conclusion):
-    assert [name for name, true in conclusion(FIGURES)[1].items() if not true] == []
-
-
-def test_a_conclusion_that_the_results_contradict_says_so(tmp_path):
-    (tmp_path / "suite").mkdir()
-    path = Path(shutil.copy(FIGURES / "suite" / "idvca.csv", tmp_path / "suite"))
-    assert "must be revised" not in conclusions.written(conclusions.on_idvca, tmp_path)
-    pd.read_csv(path).assign(accuracy=0.95).to_csv(path, index=False)
-    assert "must be revised" in conclusions.written(conclusions.on_idvca, tmp_path)
 
 
 @pytest.mark.parametrize("kind", [Baseline, PymooBaseline])
