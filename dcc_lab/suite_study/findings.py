@@ -121,8 +121,7 @@ def small_budget(runs: pd.DataFrame) -> Finding:
     outcomes = {}
     for method in found.numbers["method"][1:]:
         tests = stats.compare([(scores["resampling", name], scores[method, name]) for name in PUBLISHED])
-        verdicts = list(map(_verdict, tests.superiority - 0.5, tests.p_holm))
-        outcomes[method] = verdicts.count("better"), verdicts.count("worse")
+        outcomes[method] = tests.won.sum(), tests.lost.sum()
     table = found.numbers.join(pd.DataFrame(outcomes, ["won", "lost"]).T, on="method")
     wins = formatted(table, won=("Resampling wins on", "{:.0f}"), lost=("and loses on", "{:.0f}"))
     caption = (
