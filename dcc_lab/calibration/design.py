@@ -83,6 +83,12 @@ def options_of(reading: str) -> str:
     return ",".join(part for part in reading.split(",") if part.partition("=")[0] not in RANGES)
 
 
+def instance_of(reading: str) -> dict[str, float]:
+    """An interpretation's size, load and correlation."""
+    parsed = Reading.parse(reading)
+    return {name: parsed[name] for name in RANGES}
+
+
 def option_taken(reading: str, choice: str) -> str:
     """Which of a choice's options an interpretation takes."""
     parts = {"", *reading.split(",")}

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from dcc_core import Bools, Floats
+from dcc_core import Floats
 from dcc_lab.calibration import design
 from dcc_lab.calibration.jobs import CandidateRun, SizeFit, random_stage
 from dcc_lab.engine import Arrays, Entry, RunTable, Study
@@ -40,7 +40,7 @@ def fitted(fits: pd.DataFrame) -> pd.DataFrame:
 
 
 def entry(study: Study, wave: str, case: str, text: str, method: str, draw: int, run: int = 1) -> Entry:
-    """A run to the first budget of the paper's Figure 5 or 7, to that of its Table 5 and, for DCC, Table 3."""
+    """A run to the budgets of the paper's Figure 5 or 7 (the first), Table 5 and, for DCC/IDVCA, Table 3."""
     paper = [protocol.PROFILES[case][0], protocol.GROUPINGS[case]]
     if method == DCC:
         paper.append(protocol.ACCURACY[case])
@@ -57,24 +57,17 @@ def reaches(front: Floats, orders: int) -> bool:
     return bool((front <= protocol.IGD_DAYS * orders).all(axis=1).any())
 
 
-def accuracies(first: Bools, last: Bools) -> dict[str, float]:
-    """The proportions of weak and of high variables found, from the first and the last classes."""
-    weak, found = ranking.split_variables(len(first)), {}
-    for stage, high in ("random", first), ("dynamic", last):
-        found |= {f"weak_{stage}": float(np.mean(~high[weak])), f"high_{stage}": float(np.mean(high[~weak]))}
-    return found
-
-
 def _measure(own: Entry, arrays: Arrays) -> dict[str, Any]:
     job = own.job
     fronts = [arrays[f"front at {budget}"] for budget in job.budgets]
     early, late = (hypervolume(front, protocol.HV_DAYS * job.orders) for front in fronts[:2])
     row: dict[str, Any] = {"hv_early": early, "hv": late, "reaches": int(reaches(fronts[-1], job.orders))}
     if job.algorithm == DCC:
-        w = arrays["contribution"][-1]
-        row |= accuracies(*arrays["high"]) | {
-            "auc": ranking.scores(w, ranking.split_variables(len(w)))["auc"]
-        }
+        weak = ranking.split_variables(4 * job.orders)
+        for stage, high in zip(("random", "dynamic"), arrays["high"], strict=True):
+            found = ranking.accuracy(high, weak)
+            row |= {f"weak_{stage}": found["weak"], f"high_{stage}": found["high"]}
+        row["auc"] = ranking.scores(arrays["contribution"][-1], weak)["auc"]
     return row
 
 

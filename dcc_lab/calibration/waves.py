@@ -11,7 +11,6 @@ from dcc_lab.calibration import design, runs
 from dcc_lab.calibration.design import GOALS, RANGES, joined, scaled
 from dcc_lab.calibration.runs import DCC, RIVALS
 from dcc_lab.engine import RunTable, Study
-from dcc_lab.readings import Reading
 from dcc_lab.study.claims import MOST
 from dcc_lab.study.protocol import CASES, PAPER_WEAK_FOUND
 
@@ -85,7 +84,7 @@ def shortlist_runs(study: Study, sizes: pd.DataFrame) -> RunTable:
 
 
 def _point(text: str) -> Floats:
-    size, *rest = (Reading.parse(text)[name] for name in RANGES)
+    size, *rest = design.instance_of(text).values()
     return np.array([np.log(size), *rest])
 
 
