@@ -13,6 +13,7 @@ from dcc_lab.readings import Reading
 __all__: list[str] = []
 
 TOLERANCE = 0.05  # on each of the paper's four accuracies
+ONE_RUN = 3 * TOLERANCE  # on those of a single run, whose standard deviation is 10 to 15 points
 TARGETS = MappingProxyType(
     {
         "accuracies": "the four accuracies",

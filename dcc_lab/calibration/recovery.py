@@ -16,7 +16,6 @@ from dcc_lab.study.finding import Finding, formatted
 __all__: list[str] = []
 
 HIDDEN, HIDDEN_RUNS = 24, 8
-WIDER = 2 * design.TOLERANCE  # a candidate of wave 2 has only one run
 FACTS = ["weak_random", "weak_dynamic", "high_dynamic", "reaches", "lead"]
 
 
@@ -44,7 +43,7 @@ def sizes(study: Study, hidden_runs: pd.DataFrame) -> RunTable:
 def agreeing(candidates: pd.DataFrame, facts: Any) -> pd.Series:
     """Which runs agree with some reported facts: one accuracy, and three statements that are true or false."""
     return (
-        ((candidates["weak_dynamic"] - facts["weak_dynamic"]).abs() <= WIDER + 1e-9)
+        ((candidates["weak_dynamic"] - facts["weak_dynamic"]).abs() <= design.ONE_RUN + 1e-9)
         & ((candidates["high_dynamic"] > MOST) == (facts["high_dynamic"] > MOST))
         & ((candidates["reaches"] > 0) == (facts["reaches"] > 0))
         & ((candidates["lead"] > 0) == (facts["lead"] > 0))

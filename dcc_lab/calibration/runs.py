@@ -89,10 +89,13 @@ def judged(per_run: pd.DataFrame, rivals: pd.DataFrame | None = None) -> pd.Data
         for rival in RIVALS
     )
     leads = [ours["hv_early"] - nsga2["hv_early"], ours["hv"] - nsga2["hv"], ours["hv"] - grouping["hv"]]
-    weak_miss = (ours["weak_dynamic"] - [PAPER_WEAK_FOUND[case][1] for case in ours["case"]]).abs()
+    paper = np.reshape([PAPER_WEAK_FOUND[case] for case in ours["case"]], (-1, 2))
+    misses = (ours[["weak_random", "weak_dynamic"]] - paper).abs()
+    weak_miss = misses["weak_dynamic"]
     return ours.assign(
         options=ours["reading"].map(design.options_of),
-        weak_miss=weak_miss,
+        accuracies=(misses <= design.ONE_RUN + 1e-9).all(axis=1),
+        high=(ours[["high_random", "high_dynamic"]] > MOST).all(axis=1),
         miss=np.maximum(weak_miss, MOST + design.TOLERANCE - ours["high_dynamic"]),
         lead=np.min(leads, axis=0),
     )

@@ -56,9 +56,9 @@ def sample(study: Study, opened: pd.DataFrame) -> RunTable:
 
 
 def shortlist(study: Study, sampled: pd.DataFrame) -> list[str]:
-    """The options of the runs that miss least, those of such runs that also lead, and the two leads."""
-    nearest = runs.judged(sampled).sort_values("miss", kind="stable")
-    ranked = (nearest, nearest[(nearest["lead"] > 0) & (nearest["reaches"] == 1)])
+    """Of the runs that agree with the accuracies, the options of the best classes and the largest leads."""
+    near = runs.judged(sampled).query("accuracies and high")
+    ranked = (near.sort_values(key, ascending=False, kind="stable") for key in ("high_dynamic", "lead"))
     best = [text for rows in ranked for text in rows["options"].unique()[: scaled(study, SHORTLISTED)]]
     return list(dict.fromkeys([*best, *design.LEADS]))
 
