@@ -75,7 +75,9 @@ def classes(study: Study, found: pd.DataFrame) -> RunTable:
     """The rows of the paper's Table 3 under each match, from more runs of DCC/IDVCA."""
 
     def accuracy(entry: Entry, arrays: Arrays) -> dict[str, float]:
-        return classed_rightly(entry.job.result(arrays), entry.heading["budget"], CYCLE_OF[entry.heading["method"]])
+        return classed_rightly(
+            entry.job.result(arrays), entry.heading["budget"], CYCLE_OF[entry.heading["method"]]
+        )
 
     entries = []
     for name, reading in whole(found).items():

@@ -55,10 +55,21 @@ DYNAMIC = MappingProxyType(
 )
 CHOICES = MappingProxyType(OPENING | DYNAMIC)
 
-# Exploration found these before the study was designed, so they join the shortlist whatever the sample shows.
-LEADS = (
-    "random_pairing=duel,tie_winner=trial,weak_pairing=duel,weak_selection=constrained-sort",
-    "high_pairing=duel,high_selection=constrained-sort,random_pairing=duel",
+# Exploration outside the study found these options, so they join the shortlist whatever the sample shows.
+# Each has the load, and the correlations at 40 and 60 orders, of its first instances there.
+_DUELS = "high_pairing=duel,high_selection=constrained-sort,random_pairing=duel"
+_IN_PLACE = "weak_pairing=position,weak_selection=constrained-sort"
+LEADS = MappingProxyType(
+    {
+        "random_pairing=duel,tie_winner=trial,weak_pairing=duel,weak_selection=constrained-sort": (
+            0.65,
+            0.58,
+            0.29,
+        ),
+        _DUELS: (0.65, 0.0, 0.0),
+        f"{_DUELS},{_IN_PLACE}": (0.55, 0.05, 0.05),
+        f"archive_update=after-scoring,{_DUELS},{_IN_PLACE}": (0.55, 0.05, 0.05),
+    }
 )
 GOALS = ("accuracies", "wins")  # a match is sought for each, and is named after it
 WEAKER_RIVALS = "sbx_swap=false"  # the search gives the paper's claims their best chance

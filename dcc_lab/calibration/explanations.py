@@ -63,12 +63,18 @@ def finding(per_run: pd.DataFrame) -> Finding:
             row |= {"with": own[measure].mean(), "without": other.mean()}
             row |= stats.mean_interval(own[measure] - other).columns("gain")
             one_class = all_high and (claim == "the archive" or measure == "accuracy")
-            rows.append(row | {"p": stats.signed_rank(np.round(own[measure] - other, 9)), "one_class": one_class})
+            rows.append(
+                row | {"p": stats.signed_rank(np.round(own[measure] - other, 9)), "one_class": one_class}
+            )
     numbers = pd.DataFrame(rows)
     numbers["p_holm"] = stats.holm(numbers["p"])
     for _, tests in numbers.groupby(["claim", "under", "measure"]):
         numbers.loc[tests.index, "verdict"] = _verdict(tests)
-    controls_in_words = {"even_size=8": "sizes (8, 8)", "odd_size=10": "sizes (10, 10)", "exponent=0": "a = 0"}
+    controls_in_words = {
+        "even_size=8": "sizes (8, 8)",
+        "odd_size=10": "sizes (10, 10)",
+        "exponent=0": "a = 0",
+    }
     worded = numbers.replace({"under": UNDER, "measure": MEASURES, "control": controls_in_words})
     shown = formatted(
         worded.assign(verdict=worded["verdict"].map(in_words)),

@@ -2,15 +2,12 @@
 
 import math
 from dataclasses import dataclass, replace
-from pathlib import Path
-from typing import ClassVar
 
 import numpy as np
 
 import dcc_core
 from dcc_core import Result
-from dcc_lab import cases, open_choices, readings
-from dcc_lab.engine import Arrays, BaseJob, sources_of
+from dcc_lab.engine import Arrays, BaseJob
 from dcc_lab.readings import Reading
 
 __all__: list[str] = []
@@ -38,10 +35,6 @@ class _Job(BaseJob):
     wave: str
     run: int
     study_seed: int
-
-    sources: ClassVar[tuple[Path, ...]] = sources_of(
-        *BaseJob.sources, __file__, cases, open_choices, readings
-    )
 
 
 @dataclass(frozen=True)

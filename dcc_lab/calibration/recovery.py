@@ -22,7 +22,9 @@ FACTS = ["weak_random", "weak_dynamic", "high_dynamic", "reaches", "lead"]
 def hidden(study: Study, opened: pd.DataFrame) -> RunTable:
     """Runs of interpretations drawn as those of wave 2 are."""
     rng, survivors, entries = design.generator(study, "hidden"), runs.fitted(opened), []
-    for row in survivors.iloc[rng.permutation(len(survivors))[: design.scaled(study, HIDDEN, 2)]].itertuples():
+    for row in survivors.iloc[
+        rng.permutation(len(survivors))[: design.scaled(study, HIDDEN, 2)]
+    ].itertuples():
         text = design.joined(row.reading, design.draw_options(rng, design.DYNAMIC))
         numbers = range(1, design.scaled(study, HIDDEN_RUNS) + 1)
         entries += [runs.entry(study, "hidden", row.case, text, DCC, row.draw, run) for run in numbers]
@@ -52,7 +54,9 @@ def agreeing(candidates: pd.DataFrame, facts: Any) -> pd.Series:
 
 def _guesses(hidden_runs: pd.DataFrame, sampled: pd.DataFrame) -> Iterator[dict[str, Any]]:
     candidates = runs.judged(sampled)
-    taken = pd.DataFrame({c: candidates["reading"].apply(design.option_taken, choice=c) for c in design.CHOICES})
+    taken = pd.DataFrame(
+        {c: candidates["reading"].apply(design.option_taken, choice=c) for c in design.CHOICES}
+    )
     for (draw, text), own in runs.judged(hidden_runs, sampled).groupby(["draw", "reading"], sort=False):
         facts, others = own[FACTS].mean(), candidates["draw"] != draw  # its own instance would give it away
         kept = others & agreeing(candidates, facts)
@@ -60,7 +64,11 @@ def _guesses(hidden_runs: pd.DataFrame, sampled: pd.DataFrame) -> Iterator[dict[
         for choice in design.CHOICES:
             right = taken[choice] == design.option_taken(text, choice)
             before = right[others].mean()
-            yield row | {"choice": choice, "before": before, "after": right[kept].mean() if kept.any() else before}
+            yield row | {
+                "choice": choice,
+                "before": before,
+                "after": right[kept].mean() if kept.any() else before,
+            }
 
 
 def finding(hidden_runs: pd.DataFrame, fits: pd.DataFrame, sampled: pd.DataFrame) -> Finding:

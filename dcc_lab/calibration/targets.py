@@ -48,10 +48,14 @@ def verdicts(by_match: Mapping[str, Tables]) -> pd.DataFrame:
     rows = []
     for match, tables in by_match.items():
         own = [*_comparisons(tables, AS_MATCHED), *claims.accuracy(tables["table3"], bar=0)]
-        rows += [{"match": match, "rivals": AS_MATCHED} | c for c in (*own, stability(_rescored(tables["table2"])))]
+        rows += [
+            {"match": match, "rivals": AS_MATCHED} | c for c in (*own, stability(_rescored(tables["table2"])))
+        ]
         if any(table["method"].str.endswith(FULL_STRENGTH).any() for table in tables.values()):
             rows += [{"match": match, "rivals": STRONGER} | c for c in _comparisons(tables, STRONGER)]
-    return pd.DataFrame(rows)[["match", "rivals", "claim", "short", "case", "effect", "low", "high", "verdict", "found"]]
+    return pd.DataFrame(rows)[
+        ["match", "rivals", "claim", "short", "case", "effect", "low", "high", "verdict", "found"]
+    ]
 
 
 def wins(judged: pd.DataFrame) -> Finding:
@@ -59,10 +63,19 @@ def wins(judged: pd.DataFrame) -> Finding:
     rows = judged[judged["short"].str.startswith("beats")]
     column = rows["match"].where(rows["rivals"] == AS_MATCHED, rows["match"] + ", rivals " + STRONGER)
     grid = rows.assign(column=column).pivot_table("verdict", ["short", "case"], "column", "first", sort=False)
-    shown = grid.fillna("not run").map(in_words).reset_index().rename(columns={"short": "Rival", "case": "Instance"})
-    shown = shown.assign(Rival=shown["Rival"].str.removeprefix("beats "), Instance=shown["Instance"].map(title))
+    shown = (
+        grid.fillna("not run")
+        .map(in_words)
+        .reset_index()
+        .rename(columns={"short": "Rival", "case": "Instance"})
+    )
+    shown = shown.assign(
+        Rival=shown["Rival"].str.removeprefix("beats "), Instance=shown["Instance"].map(title)
+    )
     note = "Verdicts on the claim that DCC/IDVCA beats each rival, by the paper's protocol. A rival at full "
-    return Finding("verdicts", judged, shown, note + "strength has its default options, on the match's instances.")
+    return Finding(
+        "verdicts", judged, shown, note + "strength has its default options, on the match's instances."
+    )
 
 
 def accuracies(by_match: Mapping[str, Tables]) -> Finding:
@@ -78,7 +91,15 @@ def accuracies(by_match: Mapping[str, Tables]) -> Finding:
             rows.append(row | {"mean": mean.value, "mean_low": mean.low, "mean_high": mean.high})
     numbers = pd.DataFrame(rows)
     shown = formatted(
-        numbers.replace({"stage": {"random": "after the random stage", "dynamic": "last cycle", "previous": "one cycle earlier"}}),
+        numbers.replace(
+            {
+                "stage": {
+                    "random": "after the random stage",
+                    "dynamic": "last cycle",
+                    "previous": "one cycle earlier",
+                }
+            }
+        ),
         match=("Interpretation", "{}"),
         case=("Instance", "{}"),
         stage=("When", "{}"),
@@ -94,7 +115,9 @@ def accuracies(by_match: Mapping[str, Tables]) -> Finding:
 
 def _measured(tables: Tables, found: pd.DataFrame, judged: pd.DataFrame) -> dict[str, Any]:
     fronts = {case: tables[name].query("method == 'dcc-idvca'") for case, name in HEAD_TO_HEAD.items()}
-    reaching = [np.mean([runs.reaches(read_front(f), ORDERS[c]) for f in own["front"]]) for c, own in fronts.items()]
+    reaching = [
+        np.mean([runs.reaches(read_front(f), ORDERS[c]) for f in own["front"]]) for c, own in fronts.items()
+    ]
     ratios = [spread_ratio(_rescored(tables["table2"]), measure).value for measure in MEASURES]
     compared = judged[judged["short"].str.startswith("beats") & (judged["rivals"] == AS_MATCHED)]
     won = (compared["verdict"] == HOLDS).groupby(compared["short"]).all()
@@ -130,7 +153,9 @@ def met(by_match: Mapping[str, Tables], found: pd.DataFrame, judged: pd.DataFram
         "wins": ("rivals beaten on both instances", lambda r: f"{r.rivals_beaten} of {r.rivals_tried}"),
         "spread": ("ratios in IGD and HV", lambda r: f"{r.ratio_igd:.2f}, {r.ratio_hv:.2f}"),
     }
-    shown = pd.DataFrame({"Target": list(TARGETS.values()), "Measured as": [name for name, _ in cells.values()]})
+    shown = pd.DataFrame(
+        {"Target": list(TARGETS.values()), "Measured as": [name for name, _ in cells.values()]}
+    )
     for row in numbers.itertuples():
         shown[row.match] = [cell(row).replace("nan", "none") for _, cell in cells.values()]
         shown[f"{row.match}: met?"] = ["yes" if getattr(row, target) else "no" for target in cells]
@@ -145,7 +170,11 @@ def on_fresh_instances(per_run: pd.DataFrame) -> Finding:
         .groupby(["match", "case"], sort=False)
         .agg(
             instances=("draw", "count"),
-            **{f"{n}{end}": (n, how) for n in ("weak_random", "weak_dynamic") for end, how in (("", "mean"), ("_sd", "std"))},
+            **{
+                f"{n}{end}": (n, how)
+                for n in ("weak_random", "weak_dynamic")
+                for end, how in (("", "mean"), ("_sd", "std"))
+            },
             high_dynamic=("high_dynamic", "mean"),
             hv=("hv", "mean"),
             leads=("leads", "sum"),

@@ -1,10 +1,10 @@
 """History matching. Each wave samples what the waves before it could not rule out."""
 
 from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import lsq_linear
 
 from dcc_core import Floats
 from dcc_lab.calibration import design, runs
@@ -21,14 +21,16 @@ OPENINGS, CONTINUATIONS = (
     5,
 )  # two instances for each combination of options; whole runs for each survivor
 SHORTLISTED, INSTANCES = 5, 6  # sets of options for each goal; instances of each size for each set
-FINALISTS = 2  # for each goal
+FINALISTS = 3  # for each goal
 REFINEMENTS = ((24, 1.0), (48, 0.5))  # each round's runs on an instance, and the width of its box
 BOX = (
     0.2,
     0.06,
     0.2,
 )  # how far the first round moves the logarithm of the size, the load and the correlation
-RIDGE = 0.02  # a move across the whole box must gain this much accuracy, so that noise moves nothing far
+GRID = 21  # the points along each side of a box at which its fits are read
+RIDGE = 0.01  # a move to the edge of a box counts as this much of a miss, so that noise moves nothing far
+REACH_WEIGHT = 0.3  # for the wins, fronts that never reach five days per order count as a miss of 15 points
 LOWER, UPPER = (np.array([np.log(size), *rest]) for size, *rest in zip(*RANGES.values(), strict=True))
 
 
@@ -65,12 +67,13 @@ def shortlist(study: Study, sampled: pd.DataFrame) -> list[str]:
 
 def shortlist_sizes(study: Study, sampled: pd.DataFrame) -> RunTable:
     """Wave 3, first half: the shortlist gets new loads and correlations on both cases, with fitted sizes."""
-    rng = design.generator(study, "shortlist")
-    starts = [
-        (case, joined(options, **design.draw_instance(rng)), PAPER_WEAK_FOUND[case][0])
-        for options, case in product(shortlist(study, sampled), CASES)
-        for _ in range(scaled(study, INSTANCES, 2))
-    ]
+    rng, starts = design.generator(study, "shortlist"), []
+    for options, case, k in product(shortlist(study, sampled), CASES, range(scaled(study, INSTANCES, 2))):
+        instance = design.draw_instance(rng)
+        if k == 0 and options in design.LEADS:
+            load, *correlations = design.LEADS[options]
+            instance |= {"load": load, "correlation": correlations[CASES.index(case)]}
+        starts.append((case, joined(options, **instance), PAPER_WEAK_FOUND[case][0]))
     return runs.size_fits(study, "shortlist_sizes", starts)
 
 
@@ -93,22 +96,18 @@ def _at(options: str, point: Floats) -> str:
 
 
 def finalists(study: Study, tried: pd.DataFrame) -> pd.DataFrame:
-    """For each goal, the options whose three best instances miss least, and the middle of those instances.
+    """For each goal, the options whose best instances miss least on both cases, and where those lie.
 
-    For the wins, options that lead on a larger proportion of their instances come first.
+    For the wins, a run is penalised unless it leads the rivals and reaches five days per order.
     """
-    rows = []
-    for (options, case), own in runs.judged(tried).groupby(["options", "case"], sort=False):
-        best = own.nsmallest(3, "miss")
-        middle = _at(options, np.mean([_point(text) for text in best["reading"]], axis=0))
-        row = {"options": options, "case": case, "reading": middle, "miss": best["miss"].mean()}
-        rows.append(row | {"behind": (own["lead"] <= 0).mean()})
-    starts = pd.DataFrame(rows)
-    worst = starts.groupby("options", sort=False).agg({"case": "count", "behind": "max", "miss": "max"})
-    worst, chosen = worst[worst["case"] == len(CASES)], []
-    for goal, keys in zip(GOALS, (["miss"], ["behind", "miss"]), strict=True):
-        best = worst.sort_values(keys, kind="stable").index[: scaled(study, FINALISTS)]
-        chosen.append(starts[starts["options"].isin(best)].assign(goal=goal))
+    judged, chosen = runs.judged(tried), []
+    for goal in GOALS:
+        behind = (goal == "wins") & ((judged["lead"] <= 0) | (judged["reaches"] == 0))
+        scored = judged.assign(goal=goal, miss=judged["miss"] + behind).sort_values("miss", kind="stable")
+        starts = scored.drop_duplicates(["options", "case"])[["goal", "options", "case", "reading", "miss"]]
+        worst = starts.groupby("options", sort=False)["miss"].agg(["max", "count"]).query("count == 2")["max"]
+        best = worst.sort_values(kind="stable").index[: scaled(study, FINALISTS)]
+        chosen.append(starts[starts["options"].isin(best)].sort_values(["options", "case"]))
     return pd.concat(chosen, ignore_index=True)
 
 
@@ -128,23 +127,35 @@ def refinement(study: Study, starts: pd.DataFrame, number: int) -> RunTable:
     return runs.table(study, wave, entries)
 
 
+def _moved(start: Any, own: pd.DataFrame, width: float) -> dict[str, Any]:
+    """The point of a start's box at which linear fits to its runs miss the targets least, and that miss."""
+    middle, reach = _point(start.reading), width * np.array(BOX)
+
+    def terms(points: Any) -> Floats:
+        return np.c_[np.ones(len(points)), (points - middle) / reach]
+
+    sampled = terms([_point(text) for text in own["reading"]])
+    outcomes = own[["weak_random", "weak_dynamic", "high_dynamic", "reaches"]].to_numpy()
+    fit = np.linalg.lstsq(sampled, outcomes, rcond=None)[0]
+    grid = np.array(list(product(*np.linspace(*_box(start.reading, width), GRID).T)))
+    *weak, high, reaching = (terms(grid) @ fit).T
+    misses = [
+        *(found - paper for found, paper in zip(weak, PAPER_WEAK_FOUND[start.case], strict=True)),
+        np.maximum(MOST + design.TOLERANCE - high, 0),
+        np.maximum(0.5 - reaching, 0) * (REACH_WEIGHT if start.goal == "wins" else 0),
+        *(RIDGE * terms(grid)[:, 1:].T),
+    ]
+    total = np.sqrt(np.square(misses).sum(axis=0))
+    noise = (outcomes - sampled @ fit)[:, :2].std(axis=0).max() / np.sqrt(len(own))
+    return {"reading": _at(start.options, grid[total.argmin()]), "miss": total.min() + 2 * noise}
+
+
 def refined(starts: pd.DataFrame, per_run: pd.DataFrame, number: int) -> pd.DataFrame:
-    """Each start, moved to where a linear fit to its runs misses least. The best of each goal are kept."""
-    rows = []
-    for draw, row in enumerate(starts.itertuples(), 1):
-        own, middle = per_run[per_run["draw"] == draw], _point(row.reading)
-        reach = REFINEMENTS[number][1] * np.array(BOX)
-        moves = (np.array([_point(text) for text in own["reading"]]) - middle) / reach
-        outcomes = own[["weak_random", "weak_dynamic", "high_dynamic"]].to_numpy()
-        level, *slopes = np.linalg.lstsq(np.c_[np.ones(len(own)), moves], outcomes, rcond=None)[0]
-        gradient, wanted = np.transpose(slopes), np.array(PAPER_WEAK_FOUND[row.case])
-        bounds = [(edge - middle) / reach for edge in _box(row.reading, REFINEMENTS[number][1])]
-        system = np.vstack([gradient[:2], RIDGE * np.eye(3)]), np.r_[wanted - level[:2], np.zeros(3)]
-        move = lsq_linear(*system, bounds=bounds, method="bvls").x
-        expected = level + gradient @ move
-        miss = max(*np.abs(expected[:2] - wanted), MOST + design.TOLERANCE - expected[2])
-        rows.append({"reading": _at(row.options, middle + reach * move), "miss": miss})
+    """Each start, moved by the runs of a round of refinement. The best options of each goal are kept."""
+    rows = [
+        _moved(start, per_run[per_run["draw"] == draw], REFINEMENTS[number][1])
+        for draw, start in enumerate(starts.itertuples(), 1)
+    ]
     moved = starts.assign(**pd.DataFrame(rows, starts.index))
-    worst = moved.groupby(["goal", "options"], sort=False)["miss"].max()
-    best = worst.groupby("goal", sort=False).idxmin()
+    best = moved.groupby(["goal", "options"], sort=False)["miss"].max().groupby("goal", sort=False).idxmin()
     return moved[moved.set_index(["goal", "options"]).index.isin(best)].reset_index(drop=True)
