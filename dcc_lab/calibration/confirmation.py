@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from dcc_lab.calibration import design, runs
+from dcc_lab.calibration.design import ACCURACIES, COMPROMISE, WINS
 from dcc_lab.calibration.runs import DCC, FOLDER, RIVALS
 from dcc_lab.engine import Arrays, Entry, RunTable, Study
 from dcc_lab.readings import Reading
@@ -19,17 +20,20 @@ from dcc_lab.study.ranking import classed_rightly
 __all__: list[str] = []
 
 ACCURACY_RUNS, INSTANCES = 60, 10  # the paper's 15 runs would leave a mean too uncertain for the tolerance
-BY_ACCURACIES, BY_WINS = (f"match-{goal}" for goal in design.GOALS)
 # The match of the accuracies is not expected to win, so it is spared the costly runs of Figures 5 and 7.
-COMPARED = {BY_ACCURACIES: ("table1", "table2", "table5"), BY_WINS: COMPARING}
+COMPARED = {ACCURACIES: ("table1", "table2", "table5"), COMPROMISE: COMPARING, WINS: COMPARING}
 FULL_STRENGTH = ", at full strength"
 
 
 def matches(best: pd.DataFrame) -> pd.DataFrame:
     """The search's result as matches.csv has it: each match's name, and its interpretation for each case."""
-    rivals = [design.WEAKER_RIVALS if goal == "wins" else "" for goal in best["goal"]]
-    texts = [design.joined(*parts) for parts in zip(best["reading"], rivals, strict=True)]
-    return pd.DataFrame({"name": "match-" + best["goal"], "case": best["case"], "reading": texts})
+    rows = [(ACCURACIES, row.case, row.reading) for row in best[best["name"] == ACCURACIES].itertuples()]
+    for name, row in product((COMPROMISE, WINS), best[best["name"] == COMPROMISE].itertuples()):
+        parts = [
+            part for part in row.reading.split(",") if name == COMPROMISE or not part.startswith("weak_")
+        ]
+        rows.append((name, row.case, design.joined(*parts, design.WEAKER_RIVALS)))
+    return pd.DataFrame(rows, columns=["name", "case", "reading"])
 
 
 def whole(found: pd.DataFrame) -> dict[str, str]:
@@ -56,7 +60,7 @@ def _entries(name: str, reading: str, study: Study) -> Iterator[Entry]:
         for entry, default in zip(own[experiment].entries, plain[experiment].entries, strict=True):
             heading = {"match": name, "experiment": experiment}
             yield Entry(heading | entry.heading, entry.job)
-            if name == BY_WINS and entry.label != DCC and entry.job.settings != default.job.settings:
+            if name != ACCURACIES and entry.label != DCC and entry.job.settings != default.job.settings:
                 stronger = default._replace(label=default.label + FULL_STRENGTH)
                 yield Entry(heading | stronger.heading, default.job)
 

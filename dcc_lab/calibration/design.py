@@ -71,7 +71,9 @@ LEADS = MappingProxyType(
         f"archive_update=after-scoring,{_DUELS},{_IN_PLACE}": (0.55, 0.05, 0.05),
     }
 )
-GOALS = ("accuracies", "wins")  # a match is sought for each, and is named after it
+# The first is fitted to the classes alone, and the second to the four accuracies while it leads the rivals.
+# The third is the second with our default weak groups.
+ACCURACIES, COMPROMISE, WINS = "match-accuracies", "match-compromise", "match-wins"
 WEAKER_RIVALS = "sbx_swap=false"  # the search gives the paper's claims their best chance
 
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from dcc_lab import stats
 from dcc_lab.calibration import design, runs
-from dcc_lab.calibration.confirmation import BY_ACCURACIES
+from dcc_lab.calibration.design import ACCURACIES
 from dcc_lab.engine import Entry, RunTable, Study
 from dcc_lab.study.finding import Finding, formatted
 from dcc_lab.study.protocol import CASES
@@ -22,7 +22,7 @@ UNDER = {
     "default": "the default",
     "change=trials": "the trial comparison",
     "change=trials,threshold=rescaled": "the trial comparison, rescaled threshold",
-    BY_ACCURACIES: "the match of the accuracies",
+    ACCURACIES: "the match of the accuracies",
 }
 MEASURES = {"auc": "AUC of W", "accuracy": "accuracy of the classes"}
 CANNOT_ACT = "cannot act"  # as the archive cannot where all counts are equal
@@ -30,10 +30,10 @@ CANNOT_ACT = "cannot act"  # as the archive cannot where all counts are equal
 
 def table(study: Study, found: pd.DataFrame) -> RunTable:
     """One run of each arm on each fresh instance of 40 orders."""
-    match = found.loc[(found["name"] == BY_ACCURACIES) & (found["case"] == CASES[0]), "reading"].item()
+    match = found.loc[(found["name"] == ACCURACIES) & (found["case"] == CASES[0]), "reading"].item()
     arms, entries = ["", *(control for own in CONTROLS.values() for control in own)], []
     for under, arm, k in product(UNDER, arms, range(1, design.scaled(study, INSTANCES, 2) + 1)):
-        base = match if under == BY_ACCURACIES else under
+        base = match if under == ACCURACIES else under
         text = design.joined(base, arm, book_seed=300_000 * (1 + study.seed) + k)
         heading, job = runs.entry(study, "explanations", CASES[0], text, runs.DCC, k)
         entries.append(Entry({"under": under, "arm": arm} | heading, job))

@@ -78,9 +78,8 @@ def table(study: Study, wave: str, entries: Iterable[Entry]) -> RunTable:
 def judged(per_run: pd.DataFrame, rivals: pd.DataFrame | None = None) -> pd.DataFrame:
     """DCC/IDVCA's runs, each with its miss of the paper's accuracy and its lead over the rivals of its draw.
 
-    The miss is that of the weak variables found in the dynamic stage, or the shortfall of the high variables
-    found from one half plus the tolerance, whichever is larger. The lead is the least of three differences in
-    HV: from NSGA-II at both budgets, and from random grouping at the second.
+    The miss is that of the weak variables found in the dynamic stage. The lead is the least of three
+    differences in HV: from NSGA-II at both budgets, and from random grouping at the second.
     """
     rivals = per_run if rivals is None else rivals
     ours = per_run[per_run["method"] == DCC]
@@ -91,11 +90,10 @@ def judged(per_run: pd.DataFrame, rivals: pd.DataFrame | None = None) -> pd.Data
     leads = [ours["hv_early"] - nsga2["hv_early"], ours["hv"] - nsga2["hv"], ours["hv"] - grouping["hv"]]
     paper = np.reshape([PAPER_WEAK_FOUND[case] for case in ours["case"]], (-1, 2))
     misses = (ours[["weak_random", "weak_dynamic"]] - paper).abs()
-    weak_miss = misses["weak_dynamic"]
     return ours.assign(
         options=ours["reading"].map(design.options_of),
         accuracies=(misses <= design.ONE_RUN + 1e-9).all(axis=1),
         high=(ours[["high_random", "high_dynamic"]] > MOST).all(axis=1),
-        miss=np.maximum(weak_miss, MOST + design.TOLERANCE - ours["high_dynamic"]),
+        miss=misses["weak_dynamic"],
         lead=np.min(leads, axis=0),
     )

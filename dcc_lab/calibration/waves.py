@@ -8,7 +8,7 @@ import pandas as pd
 
 from dcc_core import Floats
 from dcc_lab.calibration import design, runs
-from dcc_lab.calibration.design import GOALS, RANGES, joined, scaled
+from dcc_lab.calibration.design import ACCURACIES, COMPROMISE, RANGES, joined, scaled
 from dcc_lab.calibration.runs import DCC, RIVALS
 from dcc_lab.engine import RunTable, Study
 from dcc_lab.study.claims import MOST
@@ -21,7 +21,9 @@ OPENINGS, CONTINUATIONS = (
     5,
 )  # two instances for each combination of options; whole runs for each survivor
 SHORTLISTED, INSTANCES = 5, 6  # sets of options for each goal; instances of each size for each set
-FINALISTS = 3  # for each goal
+FINALISTS = {ACCURACIES: 3, COMPROMISE: 2}
+HIGH_WANTED = MOST + design.TOLERANCE  # of the high variables, so that noise leaves the mean above one half
+CLEAR_LEAD = 0.05  # in HV: about twice the standard deviation of a run
 REFINEMENTS = ((24, 1.0), (48, 0.5))  # each round's runs on an instance, and the width of its box
 BOX = (
     0.2,
@@ -30,7 +32,7 @@ BOX = (
 )  # how far the first round moves the logarithm of the size, the load and the correlation
 GRID = 21  # the points along each side of a box at which its fits are read
 RIDGE = 0.01  # a move to the edge of a box counts as this much of a miss, so that noise moves nothing far
-REACH_WEIGHT = 0.3  # for the wins, fronts that never reach five days per order count as a miss of 15 points
+HV_WEIGHT = 0.1  # for the compromise, a tenth of the HV counts as much as one point of accuracy
 LOWER, UPPER = (np.array([np.log(size), *rest]) for size, *rest in zip(*RANGES.values(), strict=True))
 
 
@@ -96,17 +98,17 @@ def _at(options: str, point: Floats) -> str:
 
 
 def finalists(study: Study, tried: pd.DataFrame) -> pd.DataFrame:
-    """For each goal, the options whose best instances miss least on both cases, and where those lie.
-
-    For the wins, a run is penalised unless it leads the rivals and reaches five days per order.
-    """
+    """For each match to be fitted, the options whose best runs miss least on both cases, and where those lie."""
     judged, chosen = runs.judged(tried), []
-    for goal in GOALS:
-        behind = (goal == "wins") & ((judged["lead"] <= 0) | (judged["reaches"] == 0))
-        scored = judged.assign(goal=goal, miss=judged["miss"] + behind).sort_values("miss", kind="stable")
-        starts = scored.drop_duplicates(["options", "case"])[["goal", "options", "case", "reading", "miss"]]
+    misses = {
+        ACCURACIES: np.maximum(judged["miss"], HIGH_WANTED - judged["high_dynamic"]),
+        COMPROMISE: judged["miss"] + (judged["lead"] < CLEAR_LEAD),
+    }
+    for name, miss in misses.items():
+        scored = judged.assign(name=name, miss=miss).sort_values("miss", kind="stable")
+        starts = scored.drop_duplicates(["options", "case"])[["name", "options", "case", "reading", "miss"]]
         worst = starts.groupby("options", sort=False)["miss"].agg(["max", "count"]).query("count == 2")["max"]
-        best = worst.sort_values(kind="stable").index[: scaled(study, FINALISTS)]
+        best = worst.sort_values(kind="stable").index[: scaled(study, FINALISTS[name])]
         chosen.append(starts[starts["options"].isin(best)].sort_values(["options", "case"]))
     return pd.concat(chosen, ignore_index=True)
 
@@ -135,14 +137,13 @@ def _moved(start: Any, own: pd.DataFrame, width: float) -> dict[str, Any]:
         return np.c_[np.ones(len(points)), (points - middle) / reach]
 
     sampled = terms([_point(text) for text in own["reading"]])
-    outcomes = own[["weak_random", "weak_dynamic", "high_dynamic", "reaches"]].to_numpy()
+    outcomes = own[["weak_random", "weak_dynamic", "high_dynamic", "hv"]].to_numpy()
     fit = np.linalg.lstsq(sampled, outcomes, rcond=None)[0]
     grid = np.array(list(product(*np.linspace(*_box(start.reading, width), GRID).T)))
-    *weak, high, reaching = (terms(grid) @ fit).T
+    *weak, high, hv = (terms(grid) @ fit).T
     misses = [
         *(found - paper for found, paper in zip(weak, PAPER_WEAK_FOUND[start.case], strict=True)),
-        np.maximum(MOST + design.TOLERANCE - high, 0),
-        np.maximum(0.5 - reaching, 0) * (REACH_WEIGHT if start.goal == "wins" else 0),
+        np.maximum(HIGH_WANTED - high, 0) if start.name == ACCURACIES else HV_WEIGHT * (1 - hv),
         *(RIDGE * terms(grid)[:, 1:].T),
     ]
     total = np.sqrt(np.square(misses).sum(axis=0))
@@ -151,11 +152,11 @@ def _moved(start: Any, own: pd.DataFrame, width: float) -> dict[str, Any]:
 
 
 def refined(starts: pd.DataFrame, per_run: pd.DataFrame, number: int) -> pd.DataFrame:
-    """Each start, moved by the runs of a round of refinement. The best options of each goal are kept."""
+    """Each start, moved by the runs of a round of refinement. The best options of each match are kept."""
     rows = [
         _moved(start, per_run[per_run["draw"] == draw], REFINEMENTS[number][1])
         for draw, start in enumerate(starts.itertuples(), 1)
     ]
     moved = starts.assign(**pd.DataFrame(rows, starts.index))
-    best = moved.groupby(["goal", "options"], sort=False)["miss"].max().groupby("goal", sort=False).idxmin()
-    return moved[moved.set_index(["goal", "options"]).index.isin(best)].reset_index(drop=True)
+    best = moved.groupby(["name", "options"], sort=False)["miss"].max().groupby("name", sort=False).idxmin()
+    return moved[moved.set_index(["name", "options"]).index.isin(best)].reset_index(drop=True)
