@@ -1,104 +1,64 @@
 """The article's tables."""
 
-from collections.abc import Callable
-from itertools import product
+from collections.abc import Callable, Iterator
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 from dcc_lab.article.results import Results
+from dcc_lab.calibration import targets as calibration
 from dcc_lab.engine import Block
 from dcc_lab.engine.outputs import markdown
-from dcc_lab.forks.confirmation import BY_RANK, NO_NOISE, RESCALED, TRIALS
-from dcc_lab.forks.summary import other_options
 from dcc_lab.names import title
-from dcc_lab.readings import FORKS
-from dcc_lab.study.protocol import CASES, ORDERS
-from dcc_lab.study.verdicts import HOLDS, REVERSED, UNDECIDED
+from dcc_lab.study.claims import COMPARISONS
+from dcc_lab.study.protocol import CASES, ORDERS, compared_at
 from dcc_lab.study.wording import in_words
 
 __all__: list[str] = []
 
 ARTICLE = "docs/article.md"
-ARMS = {
-    "default": "Population comparison (default)",
-    "change=trials": "Trial comparison",
-    TRIALS: "Trial comparison, ties shuffled",
-    NO_NOISE: "Trials, ties shuffled, no uncertainty",
-    RESCALED: "Trials, ties shuffled, rescaled threshold",
-    BY_RANK: "Trials, ties shuffled, threshold by rank",
-}
-ANSWERS = {HOLDS: "yes", UNDECIDED: "unclear"}
-HELP = {HOLDS: "better", REVERSED: "worse", UNDECIDED: "no difference found"}
+
+
+def _pairs(found: Results, ending: str) -> Iterator[tuple[dict[str, Any], pd.Series, pd.DataFrame, pd.DataFrame]]:
+    """For each case and rival: a row's first cells, the claim, and both methods' runs at one budget."""
+    for case in CASES:
+        for name, (_, rivals) in COMPARISONS.items():
+            for rival in rivals:
+                (budget,) = compared_at(case, rival)
+                runs = found.rows(f"{name}{ending}_runs", case=case, budget=budget)
+                if len(runs):
+                    claim = found.row("claims", short=f"beats {title(rival)}", case=case)
+                    cells = {"Orders": ORDERS[case], "Rival": title(rival), "Budget": f"{budget:,}"}
+                    yield cells, claim, runs[runs["method"] == "dcc-idvca"], runs[runs["method"] == rival]
 
 
 def comparisons(found: Results) -> pd.DataFrame:
-    rows = []
-    for short, own in found.rows("claims").groupby("short", sort=False):
-        if short.startswith("beats "):
-            row = {"Rival": short.removeprefix("beats ")}
-            for claim in own.itertuples():
-                row[title(claim.case)] = f"{in_words(claim.verdict)} ({claim.effect:.2f})"
-            for claim in own.itertuples():
-                none = f"{claim.runs_with_none:.0f} : {claim.rival_runs_with_none:.0f}"
-                row[f"{title(claim.case)}, verified"] = f"{in_words(claim.verdict_holding)} [{none}]"
-            rows.append(row)
-    return pd.DataFrame(rows)
+    return pd.DataFrame(
+        cells
+        | {"DCC/IDVCA's HV": f"{ours['hv'].mean():.3f}", "Rival's HV": f"{theirs['hv'].mean():.3f}"}
+        | {"DCC/IDVCA's IGD": f"{ours['igd'].mean():.0f}", "Rival's IGD": f"{theirs['igd'].mean():.0f}"}
+        | {"DCC/IDVCA wins?": in_words(claim["verdict"])}
+        for cells, claim, ours, theirs in _pairs(found, "")
+    )
 
 
-def random_interpretations(found: Results) -> pd.DataFrame:
-    rows = []
-    for short, own in found.rows("forks/curves").groupby("short", sort=False):
-        if short.startswith("beats "):
-            parts = {
-                "All": own,
-                "No context vector": own[own["context"] == "own"],
-                "Context vector": own[own["context"] == "best"],
-                "Luck passes": own[own["correlation"] != "1"],
-                "Luck lasts": own[own["correlation"] == "1"],
-            }
-            counts = {
-                name: f"{(p['ahead'] > 0).sum()} of {(p['ahead'] != 0).sum()}" for name, p in parts.items()
-            }
-            rows.append({"Rival": short.removeprefix("beats ")} | counts)
-    return pd.DataFrame(rows)
+def verified(found: Results) -> pd.DataFrame:
+    def proportion(runs: pd.DataFrame) -> str:
+        return f"{runs['holding'].sum() / runs['plans'].sum():.0%}"
+
+    return pd.DataFrame(
+        {"Orders": cells["Orders"], "Rival": cells["Rival"]}
+        | {"Verified, DCC/IDVCA": proportion(ours), "Verified, rival": proportion(theirs)}
+        | {"Runs with none, DCC/IDVCA": (ours["holding"] == 0).sum(), "Runs with none, rival": (theirs["holding"] == 0).sum()}
+        | {"HV, DCC/IDVCA": f"{ours['hv'].mean():.3f}", "HV, rival": f"{theirs['hv'].mean():.3f}"}
+        | {"DCC/IDVCA wins?": in_words(claim["verdict_holding"])}
+        for cells, claim, ours, theirs in _pairs(found, "_holding")
+    )
 
 
-def questions(found: Results) -> pd.DataFrame:
-    def cell(question: str, reading: str, case: str, form: str, words: dict[str, str]) -> str:
-        rows = found.rows("forks/confirmation", question=question, reading=reading, case=case)
-        if rows.empty:
-            return "not tested"
-        verdict, effect = rows.iloc[0][["verdict", "effect"]]
-        return f"{words.get(verdict, 'no')} ({effect:{form}})".replace("-", "\N{MINUS SIGN}")
-
-    rows = [
-        {
-            "Interpretation": name if case == CASES[0] else "",
-            "Orders": ORDERS[case],
-            "Does ECR rank? (AUC)": cell("ranks", reading, case, ".2f", ANSWERS),
-            "Does the threshold classify? (accuracy)": cell("classifies", reading, case, ".0%", ANSWERS),
-            "Real against shuffled classes (gain in hypervolume)": cell("helps", reading, case, "+.3f", HELP),
-        }
-        for (reading, name), case in product(ARMS.items(), CASES)
-    ]
-    return pd.DataFrame(rows)
-
-
-def numbers(found: Results) -> pd.DataFrame:
-    return found.rows("claims_numbers").fillna("")
-
-
-def appendix(found: Results) -> pd.DataFrame:
-    rows = [
-        {
-            "Where to look": fork.where,
-            "Our default": fork.words[0],
-            "The other options": other_options(name),
-        }
-        for name, fork in FORKS.items()
-    ]
-    return pd.DataFrame(rows)
+def targets(found: Results) -> pd.DataFrame:
+    return calibration.readable(found.rows("calibration/targets"))
 
 
 def _block(table: Callable[[Results], pd.DataFrame]) -> Block:
@@ -108,4 +68,4 @@ def _block(table: Callable[[Results], pd.DataFrame]) -> Block:
     return Block(ARTICLE, table.__name__, text)
 
 
-BLOCKS = tuple(map(_block, (comparisons, random_interpretations, questions, numbers, appendix)))
+BLOCKS = tuple(map(_block, (comparisons, targets, verified)))

@@ -129,6 +129,11 @@ class RunTable:
         runs = pd.DataFrame(row for entry in self.entries for row in self.rows(entry, done[entry.job.key]))
         return self.as_saved(self.rescore(runs) if self.rescore else runs)
 
+    def settled(self) -> pd.DataFrame:
+        """The rows by which a later table's runs are chosen. To verify a folder, they are that folder's own."""
+        saved = self.study.redraw and (self.study.folder / self.file).exists()
+        return self.read(self.study.folder) if saved else self.run()
+
     def rows(self, entry: Any, arrays: Arrays) -> list[Row]:
         measured = self.measure(entry, arrays)
         return [entry.heading | row for row in ([measured] if isinstance(measured, Mapping) else measured)]

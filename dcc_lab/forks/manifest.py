@@ -10,17 +10,17 @@ __all__ = ["MANIFEST"]
 OUTPUTS = {
     "summary": ("The claims", "Each claim's verdict, and how it fares under random interpretations."),
     "confirmation": ("Three questions", "ECR's ranking, the threshold and the classes, on fresh instances."),
-    "confirmation_means": ("Their measures", "The mean of every measure on those instances."),
+    "confirmation_means": ("Their measures", "The mean of every measure on the fresh instances."),
     "forks": ("One choice at a time", "Each option's effect and verdict on each claim that it was tried on."),
-    "deciding": ("The options that decide", "The part of that grid in which a comparison is overturned."),
+    "deciding": ("The options that decide", "The options that overturn a comparison, with their verdicts."),
     "rankings": ("Rankings", "How well the variables are ranked and classified under each option."),
     "baselines": ("The baselines' choices", "What each difference from PlatEMO, and SBX's swap, does to HV."),
     "shares": ("All at once", "The proportion of random interpretations that go the paper's way."),
-    "splits": ("Split proportions", "That proportion for each option of the choices that matter."),
+    "splits": ("Split proportions", "How often a claim goes the paper's way under each option that matters."),
     "curves": ("Specification curves", "Each random interpretation's effect; curve_*.png draws them."),
-    "openings": ("Nearest random stages", "Weak variables found by the random stage, beside the paper's."),
-    "search": ("Nearest interpretations", "Weak variables found by both stages, beside the paper's figures."),
-    "nearest": ("The nearest, again", "The same for the three nearest interpretations, on fresh seeds."),
+    "openings": ("Random stages", "Weak variables found by the random stage, on our own instances."),
+    "search": ("Both stages", "Weak variables found by classes and rankings, on our own instances."),
+    "nearest": ("The nearest, again", "The three nearest to the paper on our own instances, on fresh seeds."),
     "nearest_verdicts": ("How the nearest fare", "The verdicts under those three interpretations."),
     "nearest_fronts": ("Their fronts", "The mean HV of each algorithm under those three."),
 }
@@ -33,20 +33,14 @@ RUNS_OF = {
 }
 
 
-def _rows(table: RunTable) -> pd.DataFrame:
-    """What a later round is chosen by. To verify a folder, that is its own saved table."""
-    saved = table.study.redraw and (table.study.folder / table.file).exists()
-    return table.read(table.study.folder) if saved else table.run()
-
-
 def _tables(study: Study) -> list[RunTable]:
     openings = nearest.openings(study)
-    search = nearest.search(study, _rows(openings))
-    tables, searched = [single.table(study), drawn.table(study), openings, search], _rows(search)
+    search = nearest.search(study, openings.settled())
+    tables, searched = [single.table(study), drawn.table(study), openings, search], search.settled()
     if not design.is_version_2(study):
         departures = nearest.departures(study)
-        combined = nearest.combined(study, departed := _rows(departures))
-        searched = pd.concat([searched, departed, _rows(combined)])
+        combined = nearest.combined(study, departed := departures.settled())
+        searched = pd.concat([searched, departed, combined.settled()])
         tables += [departures, combined, confirmation.table(study), duel.table(study)]
     return [*tables, nearest.finalists(study, searched)]
 

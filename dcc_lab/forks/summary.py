@@ -58,10 +58,16 @@ def _choices(deciding: pd.DataFrame) -> list[str]:
     ]
 
 
-def standings(claims: pd.DataFrame, forks: pd.DataFrame, shares: pd.DataFrame) -> pd.DataFrame:
-    """A row for each claim. `forks` has the rows of forks.csv and of nearest_verdicts.csv."""
+def standings(
+    claims: pd.DataFrame, forks: pd.DataFrame, shares: pd.DataFrame, matched: bool = False
+) -> pd.DataFrame:
+    """A row for each of claims 1-7. `forks` has the rows of forks.csv and of nearest_verdicts.csv.
+
+    `matched` says that some interpretation gives the paper's own accuracies. The text then cannot tell that
+    one from ours, so no claim about the classes can be said to fail.
+    """
     rows = []
-    for short, own in claims.groupby("short", sort=False):
+    for short, own in claims[claims["claim"].astype(str) < "8"].groupby("short", sort=False):
         deciding = forks[(forks["short"] == short) & forks["decides"]]
         share = shares.set_index("short").reindex([short]).iloc[0]
         row = {"claim": own["claim"].iloc[0], "short": short}
@@ -71,7 +77,10 @@ def standings(claims: pd.DataFrame, forks: pd.DataFrame, shares: pd.DataFrame) -
         row |= share[["share", "low", "high", "share_second", "low_second", "high_second"]].to_dict()
         row |= {"deciding": "; ".join(_choices(deciding))}
         low = share.reindex(["low", "low_igd", "low_best"]).min()
-        rows.append(row | {"standing": _standing(own["verdict"], deciding, low)})
+        standing = _standing(own["verdict"], deciding, low)
+        if matched and standing == FAILS and str(row["claim"]).startswith(("4", "5")):
+            standing = UNKNOWN
+        rows.append(row | {"standing": standing})
     return pd.DataFrame(rows)
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from dcc_lab import stats
 from dcc_lab.names import title
-from dcc_lab.study import ranking, tables
+from dcc_lab.study import ranking, side_claims, tables
 from dcc_lab.study.cycles import NAME as RANKINGS
 from dcc_lab.study.cycles import last_rankings
 from dcc_lab.study.experiments import DYNAMIC_STAGE, EXPONENTS, RANDOM_STAGE, RIVALS, SIZES, setting_label
@@ -257,6 +257,7 @@ def all_claims(runs: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     claims.sort(key=lambda claim: order.index(claim["short"]))
     claims += ranks(last_rankings(runs[RANKINGS])) if RANKINGS in runs else []
     claims += accuracy(runs["table3"]) + cost(runs["table4"]) + sensitivity(runs["table6"])
+    claims += [side_claims.stability(runs["table2"]), *side_claims.complexity(runs["table4"])]
     return pd.DataFrame(claims)
 
 

@@ -35,7 +35,7 @@ CAPTIONS = {
     "fig4_attainment": "Typical (median attainment) fronts of DCC/IDVCA and CNSDE/DVC, at 60 orders.",
     "table3_accuracy": "The proportions of high and weak variables that the threshold classifies correctly.",
     "table3_ranking": "How well ECR's W ranks the weak variables below the high ones, beside chance.",
-    "table3_rival": "The same for CNSDE/DVC's statistic; table3_ranking.md prints both.",
+    "table3_rival": "How well CNSDE/DVC's statistic ranks the variables; table3_ranking.md prints it.",
     "table3_cycles": "The weak variables found in each cycle, with the paper's four figures.",
     "table4_cost": "The evaluations spent on classifying the decision variables.",
     "fig5_profiles": "Quality against budget for DCC/IDVCA, NSGA-II, NSCDE, LMEA and DGEA, at 40 orders.",
@@ -48,11 +48,18 @@ CAPTIONS = {
     "claims": "Each of the paper's claims with its test, its effect and its verdict.",
     "claims_numbers": "Every result that the paper's text prints as a number, beside ours.",
 }
+OURS = {  # these are built with one of the paper's tables, but are not the paper's
+    "table3_ranking": "Rankings",
+    "table3_rival": "CNSDE/DVC's ranking",
+    "table3_cycles": "Accuracy by cycle",
+    "table6_factors": "Effects of the parameters",
+    "claims_numbers": "The paper's numbers",
+}
 
 
 def _output(stem: str, caption: str) -> Output:
     name = stem.partition("_")[0]
-    label = name.replace("fig", "figure ").replace("table", "table ").capitalize()
+    label = OURS.get(stem, name.replace("fig", "figure ").replace("table", "table ").capitalize())
     part = PARTS[name]
     own = [table for table in part.tables if table.startswith(name)]
     return Output(stem, label, caption, part.notebooks[0], name, own or part.tables)

@@ -8,15 +8,14 @@ import pandas as pd
 
 from dcc_core import Settings
 from dcc_lab.names import title
-from dcc_lab.study import cycles, protocol
+from dcc_lab.study import protocol
 from dcc_lab.study.claims import PAPER_RANDOM_STAGE
-from dcc_lab.study.experiments import EXPONENTS, SIZES, setting_label
+from dcc_lab.study.experiments import DYNAMIC_STAGE, EXPONENTS, RANDOM_STAGE, SIZES, setting_label
 
 __all__: list[str] = []
 
 NOTE = (
-    "Our accuracies are those of the threshold's classes. The remarks give those of the lowest quarter of W, "
-    "where ECR compares each trial with its parent. The paper's text also gives the cost of "
+    "Our accuracies are those of the threshold's classes. The paper's text also gives the cost of "
     "CNSDE/DVC's classification as about 260,000 and 460,000 evaluations in one place."
 )
 Row = tuple[str, str, str, str]
@@ -29,22 +28,17 @@ TIME = (
 
 
 def _accuracies(runs: pd.DataFrame) -> Iterator[Row]:
-    stages = cycles.by_stage(runs)
-    for stage, case in product(("random", "dynamic"), protocol.CASES):
-        rows = stages[(stages["stage"] == stage) & (stages["case"] == case)]
-        own, trials = rows.iloc[0], rows[rows["reading"].str.contains("change=trials")].iloc[0]
-        ours, remark = (
-            f"{own['classed_weak']:.1%}",
-            f"{trials['weak']:.1%} by ranking, under the trial comparison",
-        )
-        if np.isnan(own["classed_weak"]):
+    means = runs.groupby(["case", "method"])[["weak", "high"]].mean()
+    stages = {"random": RANDOM_STAGE, "dynamic": DYNAMIC_STAGE[-1]}
+    for kind, (k, stage), case in product(("weak", "high"), enumerate(stages), protocol.CASES):
+        paper = f"{protocol.PAPER_WEAK_FOUND[case][k]:.1%}" if kind == "weak" else '"relatively high"'
+        found, earlier = (means.loc[(case, method), kind] for method in (stages[stage], DYNAMIC_STAGE[0]))
+        ours, remark = f"{found:.1%}", ""
+        if np.isnan(found):
             ours, remark = "none", "the budget ended before the variables were classified"
-        yield (
-            f"Weak variables found in the {stage} stage, {title(case)}",
-            f"{own['paper_weak']:.1%}",
-            ours,
-            remark,
-        )
+        elif stage == "dynamic" and not np.isnan(earlier):
+            remark = f"{earlier:.1%} one cycle earlier"
+        yield f"{kind.capitalize()} variables found in the {stage} stage, {title(case)}", paper, ours, remark
 
 
 def _costs(runs: pd.DataFrame) -> Iterator[Row]:
@@ -82,5 +76,5 @@ def _places(runs: pd.DataFrame) -> Iterator[Row]:
 
 def table(runs: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     """From the per-run tables, by name."""
-    rows = [*_accuracies(runs[cycles.NAME]), *_costs(runs["table4"]), *_places(runs["table6"]), TIME]
+    rows = [*_accuracies(runs["table3"]), *_costs(runs["table4"]), *_places(runs["table6"]), TIME]
     return pd.DataFrame(rows, columns=["Quantity", "The paper", "Ours", "Remark"])
