@@ -53,16 +53,20 @@ def _paper(study: Study, reading: str) -> protocol.Study:
     return protocol.Study(study.runs, study.seed, study.budget_scale, reading=reading)
 
 
+def _entry(heading: dict[str, str], own: experiments.Entry) -> Entry:
+    """The run without the paper's study's check on fresh scenarios, which no target needs."""
+    return Entry(heading | own.heading, replace(own.job, checked=()))
+
+
 def _entries(name: str, reading: str, study: Study) -> Iterator[Entry]:
     instance = ",".join(part for part in reading.split(",") if part.partition("_")[0] in design.RANGES)
     own, plain = (experiments.all_experiments(_paper(study, text)) for text in (reading, instance))
     for experiment in COMPARED[name]:
         for entry, default in zip(own[experiment].entries, plain[experiment].entries, strict=True):
             heading = {"match": name, "experiment": experiment}
-            yield Entry(heading | entry.heading, entry.job)
+            yield _entry(heading, entry)
             if name != ACCURACIES and entry.label != DCC and entry.job.settings != default.job.settings:
-                stronger = default._replace(label=default.label + FULL_STRENGTH)
-                yield Entry(heading | stronger.heading, default.job)
+                yield _entry(heading, default._replace(label=default.label + FULL_STRENGTH))
 
 
 def comparisons(study: Study, found: pd.DataFrame) -> RunTable:
@@ -76,7 +80,7 @@ def comparisons(study: Study, found: pd.DataFrame) -> RunTable:
 
 
 def classes(study: Study, found: pd.DataFrame) -> RunTable:
-    """The rows of the paper's Table 3 under each match, from more runs of DCC/IDVCA."""
+    """The rows of the paper's Table 3 under each match, from more runs than its 15."""
 
     def accuracy(entry: Entry, arrays: Arrays) -> dict[str, float]:
         return classed_rightly(
@@ -88,9 +92,10 @@ def classes(study: Study, found: pd.DataFrame) -> RunTable:
         paper = _paper(study, reading)
         for entry in experiments.accuracy(paper).entries:
             if entry.job.run == 1:
-                count = design.scaled(study, ACCURACY_RUNS) if entry.job.algorithm == DCC else study.runs
+                more = name == ACCURACIES and entry.job.algorithm == DCC
+                count = design.scaled(study, ACCURACY_RUNS) if more else study.runs
                 repeats = (entry._replace(job=replace(entry.job, run=k)) for k in range(1, count + 1))
-                entries += [Entry({"match": name} | own.heading, own.job) for own in repeats]
+                entries += [_entry({"match": name}, own) for own in repeats]
     return RunTable("classes", study, entries, accuracy, None, FOLDER, ())
 
 
