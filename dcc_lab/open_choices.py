@@ -343,10 +343,22 @@ IN_MULTIVERSE: Mapping[str, tuple[Any, ...]] = MappingProxyType(
     | {"change": ("members", "trials", "means"), "context": ("own", "best")}
 )
 
+_WINS = (
+    "random_pairing=duel,high_pairing=duel,high_selection=constrained-sort,sbx_swap=false,"
+    "size_40=1.394,load_40=0.583,correlation_40=0.136,size_60=1.816,load_60=0.64"
+)
 # Names that stand for several options at once.
 BUNDLES = MappingProxyType(
     {
         "default": "",
+        # The matches of the calibration study. A test holds them to figures/calibration/matches.csv.
+        "match-accuracies": (
+            "random_pairing=duel,weak_pairing=duel,weak_selection=constrained-sort,tie_winner=undominated,"
+            "archive_update=after-scoring,"
+            "size_40=1.611,load_40=0.516,correlation_40=0.287,size_60=1.749,load_60=0.533,correlation_60=0.045"
+        ),
+        "match-compromise": f"{_WINS},weak_pairing=position,weak_selection=constrained-sort",
+        "match-wins": _WINS,
         "dvc=as-platemo": (
             "dvc_statistic=objectives,dvc_repeats=3,dvc_probe=nudge,dvc_operator=current,dvc_free_samples=true"
         ),

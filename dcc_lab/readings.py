@@ -105,10 +105,18 @@ class Reading:
 
     @classmethod
     def parse(cls, text: str) -> "Reading":
-        """From text such as "pairing=duel,eta=2", as READING takes it."""
+        """From text such as "pairing=duel,eta=2", as READING takes it.
+
+        A name such as "match-wins" stands for several options, any of which the text may replace.
+        """
+        named: dict[str, Any] = {}
         choices: dict[str, Any] = {}
-        parts = [BUNDLES.get(part.replace(" ", ""), part) for part in str(text).lower().split(",")]
-        for part in filter(str.strip, ",".join(parts).split(",")):
+        for part in filter(str.strip, str(text).lower().split(",")):
+            if (bundle := BUNDLES.get(part.replace(" ", ""))) is not None:
+                if clash := named.keys() & (own := dict(cls.parse(bundle).changes)):
+                    raise ValueError(f"the interpretation gives {min(clash)} twice")
+                named |= own
+                continue
             name, equals, value = map(str.strip, part.partition("="))
             if not equals:
                 raise ValueError(
@@ -118,7 +126,8 @@ class Reading:
             if name in choices:
                 raise ValueError(f"the interpretation gives {name} twice")
             choices[name] = _value(value)
-        return cls.of(**choices)
+        kept = {name: value for name, value in named.items() if _choice(name) not in choices}
+        return cls.of(**kept | choices)
 
     def __getitem__(self, name: str) -> Any:
         changes = dict(self.changes)

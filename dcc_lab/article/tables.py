@@ -20,7 +20,9 @@ __all__: list[str] = []
 ARTICLE = "docs/article.md"
 
 
-def _pairs(found: Results, ending: str) -> Iterator[tuple[dict[str, Any], pd.Series, pd.DataFrame, pd.DataFrame]]:
+def _pairs(
+    found: Results, ending: str
+) -> Iterator[tuple[dict[str, Any], pd.Series, pd.DataFrame, pd.DataFrame]]:
     """For each case and rival: a row's first cells, the claim, and both methods' runs at one budget."""
     for case in CASES:
         for name, (_, rivals) in COMPARISONS.items():
@@ -50,7 +52,10 @@ def verified(found: Results) -> pd.DataFrame:
     return pd.DataFrame(
         {"Orders": cells["Orders"], "Rival": cells["Rival"]}
         | {"Verified, DCC/IDVCA": proportion(ours), "Verified, rival": proportion(theirs)}
-        | {"Runs with none, DCC/IDVCA": (ours["holding"] == 0).sum(), "Runs with none, rival": (theirs["holding"] == 0).sum()}
+        | {
+            "Runs with none, DCC/IDVCA": (ours["holding"] == 0).sum(),
+            "Runs with none, rival": (theirs["holding"] == 0).sum(),
+        }
         | {"HV, DCC/IDVCA": f"{ours['hv'].mean():.3f}", "HV, rival": f"{theirs['hv'].mean():.3f}"}
         | {"DCC/IDVCA wins?": in_words(claim["verdict_holding"])}
         for cells, claim, ours, theirs in _pairs(found, "_holding")

@@ -6,7 +6,7 @@ from pathlib import Path
 from dcc_lab.article.results import Results
 from dcc_lab.audit.questions import DECOY_LABELS, TRUE_LABELS
 from dcc_lab.forks import drawn
-from dcc_lab.forks.confirmation import TRIALS
+from dcc_lab.forks.confirmation import RESCALED, TRIALS
 from dcc_lab.readings import FORKS
 from dcc_lab.study.protocol import HEAD_TO_HEAD, ORDERS
 from dcc_lab.suite_study import conclusions
@@ -17,12 +17,16 @@ Named = Iterator[tuple[str, str]]
 
 
 def _comparisons(found: Results) -> Named:
-    for row in found.rows("table1_head_to_head", measure="hv").itertuples():
-        yield f"hv {row.method}", f"{row.mean:.2f}"
     spent = found.row("table4_cost", case="orders40", method="cnsde-dvc")["classification"]
     yield "dvc spent", f"{spent / HEAD_TO_HEAD['orders40']:.0%}"
-    for row in found.rows("audit_holding", method="dcc-idvca").itertuples():
-        yield f"verified {ORDERS[row.case]}", f"{row.share:.0%}"
+    for case, table in zip(ORDERS, ("table1", "table2"), strict=True):
+        runs = found.rows(f"{table}_holding_runs", method="dcc-idvca")
+        yield f"verified {ORDERS[case]}", f"{runs['holding'].sum() / runs['plans'].sum():.0%}"
+        least = found.rows("audit_holding", case=case).set_index("method")["least"]
+        yield f"least anneal {ORDERS[case]}", f"{least['anneal']:g}"
+        yield f"least best {ORDERS[case]}", f"{least.drop('anneal').min():g}"
+    stability = found.row("claims", claim="8")
+    yield "spread", f"{stability['effect']:.2f} ({stability['low']:.2f} to {stability['high']:.2f})"
     yield "fresh deviation", f"{found.row('audit_retest')['fresh']:.1f}"
     for name, setting in ("true", TRUE_LABELS), ("random", DECOY_LABELS):
         yield f"hv {name} labels", f"{found.row('audit_classification', setting=setting)['hv']:.2f}"
@@ -38,6 +42,15 @@ def _fresh_instances(found: Results) -> Named:
         yield f"fresh {stage}", f"{rows['lowest_weak'].mean():.0%}"
     default = found.row("forks/confirmation", question="classifies", reading="default", case="orders60")
     yield "fresh default 60", f"{default['effect']:.0%}"
+    for row in found.rows("forks/confirmation", question="ranks", reading="default").itertuples():
+        yield f"auc default {ORDERS[row.case]}", f"{row.effect:.2f}"
+    yield (
+        "auc trials",
+        f"{found.rows('forks/confirmation', question='ranks', reading=TRIALS)['effect'].mean():.2f}",
+    )
+    gain = found.row("forks/confirmation", question="helps", reading=RESCALED, case="orders60")
+    yield "rescaled gain", f"{gain['effect']:.3f}"
+    yield "rescaled interval", f"{gain['low']:.3f} to {gain['high']:.3f}"
     for reading, rows in found.rows("forks/confirmation", question="rival ranks").groupby("reading"):
         yield f"dvc auc {reading.removeprefix('dvc_statistic=')}", f"{rows['effect'].mean():.2f}"
 
@@ -45,7 +58,6 @@ def _fresh_instances(found: Results) -> Named:
 def _multiverse(found: Results) -> Named:
     yield "choices", str(len(FORKS))
     yield "draws", str(found.rows("forks/curves")["draw"].nunique())
-    yield "searched", str(found.rows("forks/search")["reading"].nunique(dropna=False))
     lasting = found.rows("forks/single_runs", reading="correlation=1", method="dcc-idvca", shows="front")
     yield "empty lasting", str(lasting["front"][lasting["budget"] == HEAD_TO_HEAD["orders40"]].isna().sum())
     for row in found.rows("forks/splits", short="beats NSGA-II", fork="sbx_swap").itertuples():
@@ -56,11 +68,8 @@ def _multiverse(found: Results) -> Named:
     yield "dvc best ahead", str((signs > 0).sum())
 
 
-def _nearest(found: Results) -> Named:
-    for scoring in "classes", "ranking":
-        yield f"gap {scoring}", f"{100 * found.rows('forks/nearest', scoring=scoring)['gap'].min():.0f}"
-    nearest = found.rows("forks/nearest")["reading"].iloc[0]
-    yield "hv nearest", f"{found.row('forks/nearest_fronts', reading=nearest)['dcc-idvca']:.2f}"
+def _calibration(found: Results) -> Named:
+    yield from ()
 
 
 def _suite(found: Results) -> Named:
@@ -76,6 +85,6 @@ def every(folder: Path) -> dict[str, str]:
     found = Results(folder)
     return dict(
         pair
-        for part in (_comparisons, _fresh_instances, _multiverse, _nearest, _suite)
+        for part in (_comparisons, _fresh_instances, _multiverse, _calibration, _suite)
         for pair in part(found)
     )

@@ -112,7 +112,7 @@ def instances(study: Study, found: pd.DataFrame) -> RunTable:
     return runs.table(study, "instances", entries)
 
 
-def by_match(study: Study, compared: pd.DataFrame, classed: pd.DataFrame) -> Mapping[str, Mapping[str, Any]]:
+def by_match(compared: pd.DataFrame, classed: pd.DataFrame) -> Mapping[str, Mapping[str, Any]]:
     """For the default and each match, the per-run tables of the paper's study, by their names there."""
     shipped = experiments.all_experiments(protocol.Study(redraw=True))
     found = {"default": {name: shipped[name].table.read(Study().saved) for name in (*COMPARING, "table3")}}

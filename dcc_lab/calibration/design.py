@@ -14,15 +14,7 @@ __all__: list[str] = []
 
 TOLERANCE = 0.05  # on each of the paper's four accuracies
 ONE_RUN = 3 * TOLERANCE  # on those of a single run, whose standard deviation is 10 to 15 points
-TARGETS = MappingProxyType(
-    {
-        "accuracies": "the four accuracies",
-        "high": "most high variables found",
-        "reach": "fronts within five days per order",
-        "wins": "the seven wins",
-        "spread": "a spread like CNSDE/DVC's",
-    }
-)
+TARGETS = ("accuracies", "high", "reach", "wins", "spread")
 
 # The instance. The size is sampled on a logarithmic scale.
 RANGES = MappingProxyType({"size": (0.25, 4.0), "load": (0.5, 0.8), "correlation": (0.0, 1.0)})

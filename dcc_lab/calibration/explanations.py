@@ -88,8 +88,8 @@ def finding(per_run: pd.DataFrame) -> Finding:
         verdict=("Verdict", "{}"),
     )
     note = (
-        f"Means over {per_run['draw'].nunique()} fresh instances of 40 orders, in the last cycle. Guessing gives "
-        "0.5 on both measures. Where the threshold calls every variable high, the accuracy is fixed and all "
+        f"Means over {per_run['draw'].nunique()} fresh instances of 40 orders, in the last cycle. "
+        "Guessing gives 0.5. Where the threshold calls every variable high, the accuracy is fixed and all "
         "archive counts are equal, so there the explanation cannot act and is not put to any test."
     )
     return Finding("explanations", numbers.drop(columns="one_class"), shown, note)

@@ -43,7 +43,7 @@ def sizes(study: Study, hidden_runs: pd.DataFrame) -> RunTable:
 
 
 def agreeing(candidates: pd.DataFrame, facts: Any) -> pd.Series:
-    """Which runs agree with some reported facts: one accuracy, and three statements that are true or false."""
+    """Which runs agree with some reported facts: one accuracy, and three statements of yes or no."""
     return (
         ((candidates["weak_dynamic"] - facts["weak_dynamic"]).abs() <= design.ONE_RUN + 1e-9)
         & ((candidates["high_dynamic"] > MOST) == (facts["high_dynamic"] > MOST))
@@ -98,9 +98,9 @@ def finding(hidden_runs: pd.DataFrame, fits: pd.DataFrame, sampled: pd.DataFrame
     first = numbers.iloc[0]
     note = (
         f"Each of {first.hidden} hidden interpretations reports facts like the paper's. The table gives the "
-        "proportion of wave 2's runs that take the hidden option, and a 95% interval of its gain among the runs "
-        f"that agree with the facts. The rule keeps {first.own_kept:.0%} of a hidden interpretation's own runs, and "
-        f"a median of {first.kept:.0f} others. Given all else, the size of the orders is recovered with a "
-        f"median error of {first.size_error:.0%}."
+        "proportion of wave 2's runs that take the hidden option, and a 95% interval of its gain among the "
+        f"runs that agree with the facts. The rule keeps {first.own_kept:.0%} of a hidden interpretation's own "
+        f"runs, and a median of {first.kept:.0f} others. Given all else, the size of the orders is recovered "
+        f"with a median error of {first.size_error:.0%}."
     )
     return Finding("recovery", numbers, shown, note)

@@ -22,7 +22,12 @@ SIGNS = {  # what one run at 40 orders can show of each target; it cannot show a
     "reaches": "a front within five days per order",
     "leads": "ahead of both weakened rivals",
 }
-LOOKS = {"default": ("#000000", "s"), "match-accuracies": ("#CC3311", "D"), "match-wins": ("#332288", "*")}
+LOOKS = {
+    "default": ("#000000", "s"),
+    "match-accuracies": ("#CC3311", "D"),
+    "match-compromise": ("#EE7733", "^"),
+    "match-wins": ("#332288", "*"),
+}
 
 
 def _signs(sampled: pd.DataFrame) -> pd.DataFrame:
@@ -54,7 +59,7 @@ def together(sampled: pd.DataFrame) -> Finding:
 
 
 def options(opened: pd.DataFrame, sampled: pd.DataFrame) -> Finding:
-    """For each option, how many of the draws that take it survive wave 1 and agree with the paper in wave 2."""
+    """For each option, how many of its draws survive wave 1, and agree with the paper in wave 2."""
     signs, rows = _signs(sampled), []
     agree = signs["accuracies"] & signs["high"]
     for choice, listed in design.CHOICES.items():

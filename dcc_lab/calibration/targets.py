@@ -26,6 +26,11 @@ __all__: list[str] = []
 Tables = Mapping[str, pd.DataFrame]  # the per-run tables of the paper's study, by name
 STAGES = {"random": RANDOM_STAGE, "dynamic": DYNAMIC_STAGE[-1], "previous": DYNAMIC_STAGE[0]}
 HEAD_TO_HEAD = dict(zip(CASES, ("table1", "table2"), strict=True))
+NOTE = (
+    "Measured on seeds that played no part in the search. A rival counts as beaten if the claim is "
+    "supported on both instances. The runs within five days per order are those of the worse instance. The "
+    "ratios are of DCC/IDVCA's standard deviation (SD) to CNSDE/DVC's, at 60 orders."
+)
 AS_MATCHED, STRONGER = "as in the interpretation", "at full strength"
 
 
@@ -44,7 +49,7 @@ def _comparisons(tables: Tables, rivals: str) -> Iterator[Claim]:
 
 
 def verdicts(by_match: Mapping[str, Tables]) -> pd.DataFrame:
-    """The verdicts on claims 1-5 and 8. Those on the classes leave out our bar for chance, as the paper does."""
+    """The verdicts on claims 1-5 and 8. Those on the classes leave out our own bar for chance."""
     rows = []
     for match, tables in by_match.items():
         own = [*_comparisons(tables, AS_MATCHED), *claims.accuracy(tables["table3"], bar=0)]
@@ -84,7 +89,7 @@ def accuracies(by_match: Mapping[str, Tables]) -> Finding:
     for (match, tables), case in product(by_match.items(), CASES):
         paper = dict(zip(STAGES, PAPER_WEAK_FOUND[case], strict=False))
         for stage, method in STAGES.items():
-            own = tables["table3"].query("case == @case and method == @method")
+            own = tables["table3"].groupby(["case", "method"]).get_group((case, method))
             row = {"match": match, "case": case, "stage": stage, "runs": len(own), "paper": paper.get(stage)}
             row |= stats.mean_interval(own["weak"]).columns("weak") | {"high_found": own["high"].mean()}
             mean = stats.mean_interval(own["mean"])
@@ -146,20 +151,31 @@ def met(by_match: Mapping[str, Tables], found: pd.DataFrame, judged: pd.DataFram
         {"match": match} | _measured(tables, found[found["match"] == match], judged[judged["match"] == match])
         for match, tables in by_match.items()
     )
-    cells = {
-        "accuracies": ("largest miss", lambda r: f"{100 * r.miss:.1f} points"),
-        "high": ("least of the four", lambda r: f"{r.least_high:.0%}"),
-        "reach": ("runs, on the worse instance", lambda r: f"{r.reaching:.0%}"),
-        "wins": ("rivals beaten on both instances", lambda r: f"{r.rivals_beaten} of {r.rivals_tried}"),
-        "spread": ("ratios in IGD and HV", lambda r: f"{r.ratio_igd:.2f}, {r.ratio_hv:.2f}"),
+    return Finding("targets", numbers, readable(numbers), NOTE)
+
+
+def readable(numbers: pd.DataFrame) -> pd.DataFrame:
+    """The numbers of `met` as they are printed, under the targets."""
+    ratio = f"{1 / SLIGHTLY_WIDER:.2f} to {SLIGHTLY_WIDER}"
+    columns = {  # each heading, with its target and its cell
+        "Largest miss of the four accuracies": (
+            f"{100 * TOLERANCE:.0f} points",
+            lambda r: f"{100 * r.miss:.1f}",
+        ),
+        "High variables found, at worst": (f"over {claims.MOST:.0%}", lambda r: f"{r.least_high:.0%}"),
+        "Runs within five days per order": ("any", lambda r: f"{r.reaching:.0%}"),
+        "Rivals beaten": ("7", lambda r: f"{r.rivals_beaten} of {r.rivals_tried}"),
+        "Ratio of SDs, IGD": (ratio, lambda r: f"{r.ratio_igd:.2f}"),
+        "Ratio of SDs, HV": (ratio, lambda r: f"{r.ratio_hv:.2f}"),
+        "Targets met": (
+            str(len(TARGETS)),
+            lambda r: ", ".join(t for t in TARGETS if getattr(r, t)) or "none",
+        ),
     }
-    shown = pd.DataFrame(
-        {"Target": list(TARGETS.values()), "Measured as": [name for name, _ in cells.values()]}
-    )
-    for row in numbers.itertuples():
-        shown[row.match] = [cell(row).replace("nan", "none") for _, cell in cells.values()]
-        shown[f"{row.match}: met?"] = ["yes" if getattr(row, target) else "no" for target in cells]
-    return Finding("targets", numbers, shown, "Each target on seeds that played no part in the search.")
+    shown = {"Interpretation": ["the target", *numbers["match"]]}
+    for heading, (target, cell) in columns.items():
+        shown[heading] = [target, *(cell(row).replace("nan", "undefined") for row in numbers.itertuples())]
+    return pd.DataFrame(shown)
 
 
 def on_fresh_instances(per_run: pd.DataFrame) -> Finding:
@@ -194,7 +210,8 @@ def on_fresh_instances(per_run: pd.DataFrame) -> Finding:
         leads=("Instances on which it leads", "{}"),
     )
     note = (
-        f"Means over {numbers['instances'].iloc[0]} freshly drawn sets of orders, with one run on each. To lead "
-        "is to have a higher HV than NSGA-II without the swap and than random grouping with the match's pairing."
+        f"Means over {numbers['instances'].iloc[0]} freshly drawn sets of orders, with one run on each. "
+        "To lead is to have a higher HV than NSGA-II without the swap, and than random grouping with the "
+        "match's pairing."
     )
     return Finding("instances", numbers, shown, note)

@@ -98,7 +98,7 @@ def _at(options: str, point: Floats) -> str:
 
 
 def finalists(study: Study, tried: pd.DataFrame) -> pd.DataFrame:
-    """For each match to be fitted, the options whose best runs miss least on both cases, and where those lie."""
+    """For each match to be fitted, the options whose best runs miss least on both cases, with those runs."""
     judged, chosen = runs.judged(tried), []
     misses = {
         ACCURACIES: np.maximum(judged["miss"], HIGH_WANTED - judged["high_dynamic"]),

@@ -130,7 +130,7 @@ class RunTable:
         return self.as_saved(self.rescore(runs) if self.rescore else runs)
 
     def settled(self) -> pd.DataFrame:
-        """The rows by which a later table's runs are chosen. To verify a folder, they are that folder's own."""
+        """The rows by which a later table's runs are chosen. To verify a folder, they are its own."""
         saved = self.study.redraw and (self.study.folder / self.file).exists()
         return self.read(self.study.folder) if saved else self.run()
 

@@ -131,7 +131,9 @@ def other_options(name: str) -> str:
 
 def fork_list(figures: Path) -> str:
     rows = [
-        (fork.question, f"{fork.words[0]} (`{spelt(fork.choices[0])}`)", other_options(name))
+        (fork.question, f"{fork.words[0]} (`{spelt(fork.choices[0])}`)", other_options(name), fork.where)
         for name, fork in FORKS.items()
     ]
-    return markdown(pd.DataFrame(rows, columns=["the open choice", "the default", "the other options"]))
+    return markdown(
+        pd.DataFrame(rows, columns=["the open choice", "the default", "the other options", "where to look"])
+    )

@@ -43,7 +43,9 @@ def stability(runs: pd.DataFrame) -> Claim:
     elif any(ratio.low > SLIGHTLY_WIDER for ratio in ratios.values()):
         verdict = REVERSED
     found = [
-        f"{r.value:.2f} in {name.upper()} ({r.low:.2f} to {r.high:.2f})" if r.value > 0 else f"undefined in {name.upper()}"
+        f"{r.value:.2f} in {name.upper()} ({r.low:.2f} to {r.high:.2f})"
+        if r.value > 0
+        else f"undefined in {name.upper()}"
         for name, r in ratios.items()
     ]
     return {
@@ -63,7 +65,9 @@ def stability(runs: pd.DataFrame) -> Claim:
 def _cycles_begun(budget: int, start: int, dimension: int) -> int:
     """By the paper's formula, in which a cycle of NM groups costs NP * NM * (1 + H) evaluations."""
     paper = Settings()
-    costs = (paper.population * (dimension // size) * PER_SOLUTION for size in (paper.odd_size, paper.even_size))
+    costs = (
+        paper.population * (dimension // size) * PER_SOLUTION for size in (paper.odd_size, paper.even_size)
+    )
     return sum(1 for _ in takewhile(lambda spent: spent <= budget, accumulate(cycle(costs), initial=start)))
 
 
@@ -71,8 +75,13 @@ def complexity(runs: pd.DataFrame) -> list[Claim]:
     """Claim 9, from the runs of Table 4: the paper's two formulas for the number of evaluations."""
     claims, population = [], Settings().population
     for case, rows in runs[runs["method"] == "dcc-idvca"].groupby("case", sort=False):
-        dimension, budget, made = 4 * protocol.ORDERS[case], rows["budget"].iloc[0], rows["classifications_made"]
+        dimension, budget, made = (
+            4 * protocol.ORDERS[case],
+            rows["budget"].iloc[0],
+            rows["classifications_made"],
+        )
         expected = _cycles_begun(budget, population * PER_SOLUTION + rows["random_stage"].iloc[0], dimension)
+        verdict = BUILT_IN if (made == expected).all() else REVERSED
         claims.append(
             {
                 "claim": "9a",
@@ -80,13 +89,13 @@ def complexity(runs: pd.DataFrame) -> list[Claim]:
                 "short": "a cycle costs what its formula says",
                 "statement": "A cycle of DCC/IDVCA on NM groups costs NP NM (1 + H) evaluations",
                 "test": "cycles begun within the budget of Table 3, as counted and by the formula",
-                "verdict": INCONCLUSIVE if made.min() < 2 else BUILT_IN if (made == expected).all() else REVERSED,
-                "found": f"{made.max()} cycles begin within {budget:,} evaluations; the formula gives {expected}",
+                "verdict": verdict if made.min() > 1 else INCONCLUSIVE,  # a reduced budget ends too soon
+                "found": f"{made.max()} cycles begin in {budget:,} evaluations, by formula {expected}",
             }
         )
     needed = [
-        f"{cost / (4 * protocol.ORDERS[case] * PER_SOLUTION) - population:.0f} at {protocol.ORDERS[case]} orders"
-        for case, cost in protocol.ACCURACY.items()
+        f"{protocol.ACCURACY[case] / (4 * orders * PER_SOLUTION) - population:.0f} at {orders} orders"
+        for case, orders in protocol.ORDERS.items()
     ]
     rival = {
         "claim": "9b",
