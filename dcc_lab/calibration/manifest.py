@@ -22,7 +22,11 @@ OUTPUTS = {
     "accuracies": ("Their classes", "The variables that the threshold finds under each match.", ["classes"]),
     "verdicts": ("Their wins", "Whether DCC/IDVCA beats each rival under each match.", CONFIRMATION),
     "instances": ("Fresh instances", "The matches on freshly drawn sets of orders.", ["instances"]),
-    "trade_off": ("The trade-off", "The classes and the lead of every sampled interpretation.", ["sample"]),
+    "trade_off": (
+        "The trade-off",
+        "The sampled classes, and the matches' accuracies against their wins.",
+        ["sample"],
+    ),
     "together": ("Targets together", "How many sampled runs meet each set of targets.", ["sample"]),
     "options": ("Options that agree", "How often each option agrees with the paper.", SEARCH[:2]),
     "recovery": (

@@ -99,8 +99,8 @@ def finding(hidden_runs: pd.DataFrame, fits: pd.DataFrame, sampled: pd.DataFrame
     note = (
         f"Each of {first.hidden} hidden interpretations reports facts like the paper's. The table gives the "
         "proportion of wave 2's runs that take the hidden option, and a 95% interval of its gain among the "
-        f"runs that agree with the facts. The rule keeps {first.own_kept:.0%} of a hidden interpretation's own "
-        f"runs, and a median of {first.kept:.0f} others. Given all else, the size of the orders is recovered "
-        f"with a median error of {first.size_error:.0%}."
+        f"runs that agree with the facts. The rule keeps {first.own_kept:.0%} of a hidden interpretation's "
+        f"own runs, and a median of {first.kept:.0f} others. Given all else, the size of the orders is "
+        f"recovered with a median error of {first.size_error:.0%}."
     )
     return Finding("recovery", numbers, shown, note)

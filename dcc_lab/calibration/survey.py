@@ -1,9 +1,9 @@
 """What the sample of waves 1 and 2 shows: which targets go together, and which options they need."""
 
 from itertools import combinations
+from typing import Any
 
 import matplotlib.pyplot as plt
-import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
@@ -11,6 +11,7 @@ from matplotlib.ticker import PercentFormatter
 from dcc_lab import plots
 from dcc_lab.calibration import design, runs
 from dcc_lab.readings import clause
+from dcc_lab.study.claims import MOST
 from dcc_lab.study.finding import Finding, formatted
 from dcc_lab.study.protocol import CASES, PAPER_WEAK_FOUND
 
@@ -23,11 +24,13 @@ SIGNS = {  # what one run at 40 orders can show of each target; it cannot show a
     "leads": "ahead of both weakened rivals",
 }
 LOOKS = {
-    "default": ("#000000", "s"),
-    "match-accuracies": ("#CC3311", "D"),
-    "match-compromise": ("#EE7733", "^"),
-    "match-wins": ("#332288", "*"),
+    "default": ("#000000", "s", 8),
+    design.ACCURACIES: ("#CC3311", "D", 8),
+    design.COMPROMISE: ("#009988", "^", 10),
+    design.WINS: ("#332288", "*", 14),
 }
+WANTED: dict[str, Any] = {"color": "#EEDD88", "linewidth": 0}
+SIGNIFICANT = 0.65  # from about this chance of winning, a rank-sum test on 30 runs gives p < 0.05
 
 
 def _signs(sampled: pd.DataFrame) -> pd.DataFrame:
@@ -89,37 +92,35 @@ def options(opened: pd.DataFrame, sampled: pd.DataFrame) -> Finding:
     return Finding("options", numbers, shown, note)
 
 
-def trade_off(sampled: pd.DataFrame, accuracies: pd.DataFrame) -> Figure:
-    """The last classes of the sampled runs, and their leads. The confirmed means are drawn over them."""
-    rows, figure = _signs(sampled), plt.figure(figsize=(6.4, 3.3))
-    left, right = figure.subplots(1, 2, sharex=True)
-    paper = PAPER_WEAK_FOUND[CASES[0]][1]
-    for ax, column in (left, "high_dynamic"), (right, "lead"):
-        ax.axvspan(
-            paper - design.TOLERANCE, paper + design.TOLERANCE, color="#EEDD88", alpha=0.6, linewidth=0
-        )
-        for leads, colour in (False, "#BBBBBB"), (True, "#0077BB"):
-            own = rows[rows["leads"] == leads]
-            label = "ahead of both weakened rivals" if leads else "not ahead"
-            ax.scatter(own["weak_dynamic"], own[column], s=7, color=colour, linewidths=0, label=label)
-        ax.set_xlabel("weak variables found in the last cycle")
-        ax.xaxis.set_major_formatter(PercentFormatter(1))
+def trade_off(sampled: pd.DataFrame, accuracies: pd.DataFrame, met: pd.DataFrame) -> Figure:
+    """The last classes of the sampled runs; and how near the default and the matches come to doing it all."""
+    rows, figure = _signs(sampled), plt.figure(figsize=(6.4, 3.4))
+    left, right = figure.subplots(1, 2)
+    paper, tolerance = PAPER_WEAK_FOUND[CASES[0]][1], design.TOLERANCE
+    left.fill_betweenx([MOST, 1], paper - tolerance, paper + tolerance, label="the paper's report", **WANTED)
+    left.scatter(
+        rows["weak_dynamic"], rows["high_dynamic"], 6, "#AAAAAA", linewidths=0, label="a sampled run"
+    )
     left.plot([0, 1], [1, 0], color=plots.GREY, linewidth=0.8, linestyle="--", label="guessing")
-    for row in accuracies.query("case == @CASES[0] and stage == 'dynamic'").itertuples():
-        colour, marker = LOOKS[row.match]
-        size = 11 if marker == "*" else 6
-        left.plot(
-            row.weak,
-            row.high_found,
-            marker,
-            color=colour,
-            markersize=size,
-            markeredgecolor="white",
-            label=row.match,
-        )
-    left.set_ylabel("high variables found in the last cycle")
-    left.yaxis.set_major_formatter(PercentFormatter(1))
-    right.axhline(0, color=plots.GREY, linewidth=0.8)
-    right.set(ylabel="lead in hypervolume", ylim=np.array([-0.65, 0.4]))
-    figure.legend(*left.get_legend_handles_labels(), loc="outside lower center", ncols=3, markerscale=1.2)
+    left.set(
+        title="The last classes, at 40 orders", xlabel="weak variables found", ylabel="high variables found"
+    )
+    right.fill_betweenx([SIGNIFICANT, 1], 0, 100 * tolerance, **WANTED)
+    right.set(
+        title="Accuracies against wins",
+        xlabel="largest miss of the four accuracies (points)",
+        ylabel="chance of beating the hardest rival",
+        ylim=(-0.05, 1.05),
+    )
+    last = accuracies[(accuracies["case"] == CASES[0]) & (accuracies["stage"] == "dynamic")].set_index(
+        "match"
+    )
+    for row in met.itertuples():
+        colour, marker, size = LOOKS[row.match]
+        look = {"color": colour, "marker": marker, "markersize": size, "markeredgecolor": "white"}
+        left.plot(*last.loc[row.match, ["weak", "high_found"]], linestyle="", label=row.match, **look)
+        right.plot(100 * row.miss, row.least_chance, **look)
+    for axis in left.xaxis, left.yaxis, right.yaxis:
+        axis.set_major_formatter(PercentFormatter(1))
+    figure.legend(*left.get_legend_handles_labels(), loc="outside lower center", ncols=4, columnspacing=1)
     return figure

@@ -132,6 +132,7 @@ def _measured(tables: Tables, found: pd.DataFrame, judged: pd.DataFrame) -> dict
         "reaching": min(reaching),
         "rivals_beaten": won.sum(),
         "rivals_tried": len(won),
+        "least_chance": compared["effect"].min(),
         "ratio_igd": ratios[0],
         "ratio_hv": ratios[1],
     } | {f"hv_{case}": _rescored(own)["hv"].mean() for case, own in fronts.items()}
