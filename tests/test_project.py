@@ -110,7 +110,19 @@ def test_the_method_page_names_real_functions():
     assert len(names) > 20 and [name for name in names if not hasattr(dcc_core, name)] == []
 
 
-def test_the_readmes_example_runs():
+def test_the_readmes_example_prints_what_it_shows(capsys):
     (example,) = re.findall(r"```python\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.DOTALL)
-    exec(example, names := {})
-    assert len(names["result"].objectives) > 0
+    exec(example, {})
+    assert f"```text\n{capsys.readouterr().out}```" in (ROOT / "README.md").read_text("utf-8")
+
+
+def test_the_readmes_route_names_the_lines_of_the_method():
+    text, lines = (
+        (ROOT / "README.md").read_text("utf-8"),
+        (ROOT / "dcc_core.py").read_text("utf-8").splitlines(),
+    )
+    first, last, end = map(
+        int, re.search(r"lines (\d+) to (\d+) of.*?up to line (\d+)", text, re.DOTALL).groups()
+    )
+    assert lines[first - 1].startswith("def ecr(") and lines[last + 2].startswith("def _classify(")
+    assert lines[end + 3] == "# 2. The baselines"

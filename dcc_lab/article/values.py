@@ -5,9 +5,10 @@ from pathlib import Path
 
 from dcc_lab.article.results import Results
 from dcc_lab.audit.questions import DECOY_LABELS, TRUE_LABELS
+from dcc_lab.calibration.design import ACCURACIES
 from dcc_lab.forks import drawn
 from dcc_lab.forks.confirmation import RESCALED, TRIALS
-from dcc_lab.readings import FORKS
+from dcc_lab.readings import FORKS, Reading
 from dcc_lab.study.protocol import HEAD_TO_HEAD, ORDERS
 from dcc_lab.suite_study import conclusions
 
@@ -69,22 +70,25 @@ def _multiverse(found: Results) -> Named:
 
 
 def _calibration(found: Results) -> Named:
-    yield from ()
-
-
-def _suite(found: Results) -> Named:
-    yield from conclusions.numbers(found.folder)
-    for row in found.rows("suite/methods", dimension=100).itertuples():
-        yield f"suite {row.method}", f"{row.hv_holding:.2f}"
-    large = found.row("suite/methods", dimension=1000, method="dependable-dcc")
-    yield "suite large", f"{large['hv_holding']:.2f}"
+    for row in found.rows("calibration/targets").itertuples():
+        yield f"miss {row.match}", f"{100 * row.miss:.1f}"
+        for case, orders in ORDERS.items():
+            yield f"hv {row.match} {orders}", f"{getattr(row, f'hv_{case}'):.2f}"
+    sizes = [Reading.parse(text)["size"] for text in found.rows("calibration/matches")["reading"]]
+    yield from {"least size": f"{min(sizes):.1f}", "most size": f"{max(sizes):.1f}"}.items()
+    together = found.rows("calibration/together").set_index("targets")
+    yield "sampled", str(together["of"].iloc[0])
+    for signs, count in together["runs"].items():
+        yield f"runs {signs}", str(count)
+    for row in found.rows("calibration/options", choice="what Eq. 4 compares").itertuples():
+        yield f"survive {row.option.removeprefix('change=')}", f"{row.survive:.0f} of {row.drawn:.0f}"
+    last = found.rows("calibration/accuracies", match=ACCURACIES, stage="dynamic")
+    yield "accuracy match-accuracies", f"{last['mean'].mean():.0%}"
+    yield "size error", f"{found.rows('calibration/recovery')['size_error'].iloc[0]:.0%}"
 
 
 def every(folder: Path) -> dict[str, str]:
     """Each number as it is printed."""
     found = Results(folder)
-    return dict(
-        pair
-        for part in (_comparisons, _fresh_instances, _multiverse, _calibration, _suite)
-        for pair in part(found)
-    )
+    parts = _comparisons, _fresh_instances, _multiverse, _calibration
+    return dict(pair for part in parts for pair in part(found)) | dict(conclusions.numbers(folder))

@@ -108,7 +108,7 @@ def trade_off(sampled: pd.DataFrame, accuracies: pd.DataFrame, met: pd.DataFrame
     right.fill_betweenx([SIGNIFICANT, 1], 0, 100 * tolerance, **WANTED)
     right.set(
         title="Accuracies against wins",
-        xlabel="largest miss of the four accuracies (points)",
+        xlabel="largest miss of an accuracy (points)",
         ylabel="chance of beating the hardest rival",
         ylim=(-0.05, 1.05),
     )

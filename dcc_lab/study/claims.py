@@ -194,7 +194,9 @@ def ranks(last: pd.DataFrame) -> list[Claim]:
         _claim("4c", case, statement, test)
         | beyond_chance(rows, ranking.JUDGED)
         | {
-            "found": f"the AUC is {rows['auc'].mean():.2f}, and the lowest quarter has "
+            "found": "the budget ended before the variables were ranked"
+            if rows["auc"].isna().all()
+            else f"the AUC is {rows['auc'].mean():.2f}, and the lowest quarter has "
             f"{rows['lowest_weak'].mean():.1%} of the weak variables; chance gives 0.5 and 25%"
         }
         for case, rows in last.groupby("case", sort=False)

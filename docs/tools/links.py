@@ -23,6 +23,7 @@ _to_html = mistune.create_markdown(escape=False, plugins=["table", "math"])
 class Page(NamedTuple):
     addresses: list[tuple[str, str]]  # each with the name of its tag
     anchors: set[str]
+    explicit: set[str]  # those written as an id, which JupyterLab finds too
 
 
 def files(root: Path, endings: tuple[str, ...] = PAGE_ENDINGS) -> list[Path]:
@@ -57,15 +58,16 @@ def _notebook_html(text: str) -> Iterator[str]:
 def _read(path: Path) -> Page:
     text = path.read_text(encoding="utf-8")
     if path.suffix not in (*PAGE_ENDINGS, ".html"):
-        return Page([], {f"L{line + 1}" for line in range(len(text.splitlines()))})
+        return Page([], {f"L{line + 1}" for line in range(len(text.splitlines()))}, set())
     anchors = set()
     if path.suffix != ".html":
         notebook = path.suffix == ".ipynb"
         text = "".join(_notebook_html(text)) if notebook else str(_to_html(text))
         headings = re.findall(r"<h\d>(.*?)</h\d>", text)
         anchors = set(heading_anchors([unescape(re.sub("<.*?>", "", one)) for one in headings], notebook))
-    anchors.update(map(unescape, re.findall(r'\s(?:id|name)="([^"]+)"', text)))
-    return Page([(tag, unescape(address)) for _, tag, address in ADDRESS.findall(text)], anchors)
+    explicit = set(map(unescape, re.findall(r'\s(?:id|name)="([^"]+)"', text)))
+    addresses = [(tag, unescape(address)) for _, tag, address in ADDRESS.findall(text)]
+    return Page(addresses, anchors | explicit, explicit)
 
 
 def broken(root: Path, pages: list[Path]) -> list[str]:
@@ -84,6 +86,9 @@ def broken(root: Path, pages: list[Path]) -> list[str]:
                 fault = "does not exist"
             elif anchor and target.is_file() and target.suffix != ".pdf":
                 fault = "" if anchor in read(target).anchors else "has no such anchor"
+                from_lab = (page.suffix, target.suffix) == (".ipynb", ".md")
+                if from_lab and not fault and anchor not in read(target).explicit:
+                    fault = f'does not land in JupyterLab: put <a id="{anchor}"></a> above the heading'
             else:
                 fault = ""
             if fault:

@@ -35,6 +35,11 @@ def notebook(text, output=""):
         ("a.md", "[x](code.py#L3)", "code.py#L3 has no such anchor"),
         ("a.ipynb", notebook("[x](gone.md)"), "gone.md does not exist"),
         ("a.ipynb", notebook("", "[x](#A-comment)"), "#A-comment has no such anchor"),
+        (
+            "a.ipynb",
+            notebook("[x](page.md#again)"),
+            'page.md#again does not land in JupyterLab: put <a id="again"></a> above the heading',
+        ),
         ("a.html", '<p id="x"><a class="y" href="#x"><a href="#y">', "#y has no such anchor"),
         ("a.html", '<script src="//example.org/a.js">', "//example.org/a.js needs a network"),
     ],

@@ -18,7 +18,6 @@ from dcc_lab.study import claims, experiments, figures, remarks, tables
 
 plt.switch_backend("agg")
 NOTEBOOKS = {path.name[:2]: nbformat.read(path, 4).cells for path in sorted(cells.NOTEBOOKS.glob("[0-9]*"))}
-NOTEBOOKS = {number: own for number, own in NOTEBOOKS.items() if number != "10"}
 PARAMETERS = {"runs": 8, "seed": 1, "budget_scale": 1.0, "reading": "context=best", "cases": "orders40"}
 
 

@@ -140,3 +140,12 @@ def test_each_view_follows_its_controls_and_saves_as_a_picture(lab, checkout):
     for cell, (_, _, heading) in zip(views, MOVES, strict=True):
         picture, remark = cell.outputs[-2:]
         assert "image/png" in picture.data and heading in remark.data["text/markdown"]
+
+
+def test_a_link_to_a_section_lands_on_it(lab):
+    lab.locator(".jp-DirListing-item", has_text=NOTEBOOK.name).dblclick()
+    lab.get_by_role("link", name="The theory page").click()
+    heading = lab.locator(".jp-MarkdownViewer").get_by_role("heading", name="Classes fed back by rank")
+    lab.wait_for_function(
+        "h => h.getBoundingClientRect().top < innerHeight / 4", arg=heading.element_handle(), timeout=60_000
+    )
