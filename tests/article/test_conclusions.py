@@ -1,4 +1,4 @@
-"""Each written conclusion of the article, the README and the studies' pages, beside what the results must show."""
+"""Each written conclusion of the article, the README and the docs, beside what the results must show."""
 
 import numpy as np
 import pytest
