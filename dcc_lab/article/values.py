@@ -9,7 +9,7 @@ from dcc_lab.calibration.design import ACCURACIES
 from dcc_lab.forks import drawn
 from dcc_lab.forks.confirmation import RESCALED, TRIALS
 from dcc_lab.readings import FORKS, Reading
-from dcc_lab.study.protocol import HEAD_TO_HEAD, ORDERS
+from dcc_lab.study.protocol import HEAD_TO_HEAD, ORDERS, PAPER_WEAK_FOUND
 from dcc_lab.suite_study import conclusions
 
 __all__: list[str] = []
@@ -84,11 +84,25 @@ def _calibration(found: Results) -> Named:
         yield f"survive {row.option.removeprefix('change=')}", f"{row.survive:.0f} of {row.drawn:.0f}"
     last = found.rows("calibration/accuracies", match=ACCURACIES, stage="dynamic")
     yield "accuracy match-accuracies", f"{last['mean'].mean():.0%}"
-    yield "size error", f"{found.rows('calibration/recovery')['size_error'].iloc[0]:.0%}"
+    fresh = found.rows("calibration/instances", match=ACCURACIES)
+    misses = fresh[["weak_random", "weak_dynamic"]] - [PAPER_WEAK_FOUND[case] for case in fresh["case"]]
+    yield "fresh miss", f"{100 * misses.abs().max(axis=None):.0f}"
+    recovery = found.rows("calibration/recovery")
+    yield "size error", f"{recovery['size_error'].iloc[0]:.0%}"
+    yield "recovery gain", f"{100 * recovery['gain'].max():.0f}"
+
+
+def _explanations(found: Results) -> Named:
+    name = "calibration/explanations"
+    sizes = found.rows(name, claim="alternating sizes", under="change=trials", measure="auc")
+    yield "auc alternating", f"{sizes['with'].iloc[0]:.2f}"
+    yield "auc fixed", f"{sizes['without'].max():.2f}"
+    archive = found.row(name, claim="the archive", under=ACCURACIES, measure="accuracy")
+    yield "archive gain", f"{100 * archive['gain']:.0f}"
 
 
 def every(folder: Path) -> dict[str, str]:
     """Each number as it is printed."""
     found = Results(folder)
-    parts = _comparisons, _fresh_instances, _multiverse, _calibration
+    parts = _comparisons, _fresh_instances, _multiverse, _calibration, _explanations
     return dict(pair for part in parts for pair in part(found)) | dict(conclusions.numbers(folder))

@@ -122,6 +122,23 @@ def test_what_the_random_stage_rules_out():
     assert (FOUND.rows("calibration/options").query("agree > 0").groupby("choice").size() > 1).all()
 
 
+def test_fresh_instances_and_hidden_interpretations():
+    says(CALIBRATION, "both winning matches led the two weakened rivals every time")
+    fresh = FOUND.rows("calibration/instances").query("match != 'match-accuracies'")
+    assert fresh["leads"].tolist() == fresh["instances"].tolist() == [10] * 4
+    says(ARTICLE, "such facts could not recover their options")
+    assert FOUND.rows("calibration/recovery")["gain"].max() < 0.1
+
+
+def test_the_two_explanations():
+    says(CALIBRATION, "Under [the other three interpretations]")
+    says(CALIBRATION, "We found no significant gain from the archive")
+    rows = FOUND.rows("calibration/explanations")
+    decided = rows[~rows["verdict"].isin([NONE, "cannot act"])][["claim", "under", "measure", "verdict"]]
+    assert decided.to_numpy().tolist() == [["alternating sizes", "change=trials", "auc", "holds"]] * 2
+    assert rows.query("verdict == 'cannot act'")["under"].eq("change=trials").all()
+
+
 def test_the_claims_that_the_text_cannot_decide():
     says(ARTICLE, "The text cannot decide it, since `match-accuracies` gives the paper's figures")
     own = FOUND.rows("calibration/verdicts", match="match-accuracies").query("claim in ['4a', '4b', '5a']")
