@@ -3,6 +3,7 @@
 from contextlib import suppress
 from dataclasses import dataclass, fields
 from difflib import get_close_matches
+from functools import lru_cache
 from types import MappingProxyType
 from typing import Any
 
@@ -53,6 +54,17 @@ def _value(text: str) -> Any:
     return WORDS.get(text, text)
 
 
+# A study makes thousands of runs from a few interpretations, so these two keep their answers.
+@lru_cache(maxsize=4096)
+def _settings(changes: tuple[tuple[str, Any], ...]) -> Settings:
+    return Settings(**dict(changes))
+
+
+@lru_cache(maxsize=4096)
+def _try_instance(changes: tuple[tuple[str, Any], ...]) -> None:
+    Reading(changes).problem(Reading(changes).book(1, 0))
+
+
 @dataclass(frozen=True)
 class Reading:
     """One interpretation of the paper, kept as its departures from the default.
@@ -99,8 +111,9 @@ class Reading:
         reading = cls(tuple(sorted((name, _value(spelt(value))) for name, value in changed.items())))
         if (seed := reading["book_seed"]) is not None and (type(seed) is not int or seed < 0):
             raise ValueError(f"book_seed must be a whole number from 0, not {seed!r}")
-        for own in {reading.at(orders) for orders in (1, 40, 60)}:
-            _ = own.settings, own.problem(own.book(1, 0))  # each refuses its own bad values
+        _ = reading.settings  # this, the problem and the instance each refuse their own bad values
+        for orders in 1, 40, 60:
+            _try_instance(tuple(c for c in reading.at(orders).changes if c[0] not in OF_SETTINGS))
         return reading
 
     @classmethod
@@ -146,7 +159,7 @@ class Reading:
 
     @property
     def settings(self) -> Settings:
-        return Settings(**{name: value for name, value in self.changes if name in OF_SETTINGS})
+        return _settings(tuple(change for change in self.changes if change[0] in OF_SETTINGS))
 
     @property
     def changes_book(self) -> bool:

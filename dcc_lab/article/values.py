@@ -85,8 +85,10 @@ def _calibration(found: Results) -> Named:
     last = found.rows("calibration/accuracies", match=ACCURACIES, stage="dynamic")
     yield "accuracy match-accuracies", f"{last['mean'].mean():.0%}"
     fresh = found.rows("calibration/instances", match=ACCURACIES)
-    misses = fresh[["weak_random", "weak_dynamic"]] - [PAPER_WEAK_FOUND[case] for case in fresh["case"]]
-    yield "fresh miss", f"{100 * misses.abs().max(axis=None):.0f}"
+    misses = fresh[["weak_random", "weak_dynamic"]].to_numpy() - [
+        PAPER_WEAK_FOUND[case] for case in fresh["case"]
+    ]
+    yield "fresh miss", f"{100 * abs(misses).max():.0f}"
     recovery = found.rows("calibration/recovery")
     yield "size error", f"{recovery['size_error'].iloc[0]:.0%}"
     yield "recovery gain", f"{100 * recovery['gain'].max():.0f}"

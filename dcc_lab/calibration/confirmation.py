@@ -55,7 +55,8 @@ def _paper(study: Study, reading: str) -> protocol.Study:
 
 def _entry(heading: dict[str, str], own: experiments.Entry) -> Entry:
     """The run without the paper's study's check on fresh scenarios, which no target needs."""
-    return Entry(heading | own.heading, replace(own.job, checked=()))
+    job: Any = own.job
+    return Entry(heading | own.heading, replace(job, checked=()))
 
 
 def _entries(name: str, reading: str, study: Study) -> Iterator[Entry]:

@@ -80,8 +80,10 @@ def generator(study: Study, wave: str) -> Generator:
 
 def joined(*parts: str, **numbers: float) -> str:
     """Options and an instance's numbers as one interpretation. A number replaces one that was given."""
-    choices = dict(Reading.parse(",".join(parts)).changes)
-    return Reading.of(**choices | {name: round(float(x), 3) for name, x in numbers.items()}).text
+    kept = [part for part in ",".join(parts).split(",") if part.partition("=")[0] not in numbers]
+    return Reading.parse(
+        ",".join(kept + [f"{name}={round(float(x), 3)}" for name, x in numbers.items()])
+    ).text
 
 
 def options_of(reading: str) -> str:

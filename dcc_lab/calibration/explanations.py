@@ -1,6 +1,7 @@
 """The paper credits its accuracy to alternating group sizes and to the archive. Each is switched off here."""
 
 from itertools import product
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -59,7 +60,7 @@ def finding(per_run: pd.DataFrame) -> Finding:
         all_high = not own[["weak_random", "weak_dynamic"]].to_numpy().any()
         for control in controls:
             other = arms[under, control][measure]
-            row = {"claim": claim, "under": under, "measure": measure, "control": control}
+            row: dict[str, Any] = {"claim": claim, "under": under, "measure": measure, "control": control}
             row |= {"with": own[measure].mean(), "without": other.mean()}
             row |= stats.mean_interval(own[measure] - other).columns("gain")
             one_class = all_high and (claim == "the archive" or measure == "accuracy")

@@ -31,7 +31,7 @@ def spread_ratio(runs: pd.DataFrame, measure: str) -> stats.Estimate:
 
     rng = np.random.Generator(np.random.PCG64(0))
     found = bootstrap(samples, ratio, n_resamples=stats.RESAMPLES, method="percentile", random_state=rng)
-    return stats.Estimate(float(ratio(*samples)), *map(float, found.confidence_interval))
+    return stats.Estimate(float(ratio(samples[0], samples[1])), *map(float, found.confidence_interval))
 
 
 def stability(runs: pd.DataFrame) -> Claim:
