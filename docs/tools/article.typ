@@ -75,14 +75,14 @@
   block(width: 100%, sticky: true, spacing: 0.7em, align(left, text(size: small, body)))
 }
 
-// A figure floats with its caption, so that text fills the page around it. It is never drawn enlarged.
+// A figure stays where the text has it, so that a result is seen before it is discussed. It is never enlarged.
 #let picture(path, alt, legend) = context {
   let natural = measure(image(path))
   let scale = calc.min(0.82, 164mm / natural.width, 135mm / natural.height)
-  place(if here().page() == 1 { bottom } else { auto }, float: true, clearance: 1.4em, block(width: 100%, {
+  block(width: 100%, breakable: false, spacing: 1.3em, {
     align(center, image(path, alt: alt, width: natural.width * scale))
-    caption(legend)
-  }))
+    block(sticky: false, caption(legend))
+  })
 }
 
 #let listing(legend, body) = block(spacing: 1.2em, layout(size => {
@@ -136,6 +136,6 @@
       ..rows.slice(1).flatten(),
     ))
   }
-  block(breakable: measure(content, width: size.width).height > 95mm, content)
+  block(breakable: measure(content, width: size.width).height > 140mm, content)
 }))
 
