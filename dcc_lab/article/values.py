@@ -57,6 +57,7 @@ def _fresh_instances(found: Results) -> Named:
 
 
 def _multiverse(found: Results) -> Named:
+    yield "gap ranking", f"{100 * found.rows('forks/nearest', scoring='ranking')['gap'].min():.0f}"
     yield "choices", str(len(FORKS))
     yield "draws", str(found.rows("forks/curves")["draw"].nunique())
     lasting = found.rows("forks/single_runs", reading="correlation=1", method="dcc-idvca", shows="front")
@@ -100,6 +101,7 @@ def _explanations(found: Results) -> Named:
     yield "auc alternating", f"{sizes['with'].iloc[0]:.2f}"
     yield "auc fixed", f"{sizes['without'].max():.2f}"
     archive = found.row(name, claim="the archive", under=ACCURACIES, measure="accuracy")
+    yield "archive interval", f"{100 * archive['low']:.0f} to {100 * archive['high']:.0f}"
     yield "archive gain", f"{100 * archive['gain']:.0f}"
 
 

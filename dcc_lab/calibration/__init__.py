@@ -1,1 +1,1 @@
-"""The calibration study: which interpretations and instances agree with all that the paper reports?"""
+"""The calibration study: which interpretations and instances agree with the paper's results?"""

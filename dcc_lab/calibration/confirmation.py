@@ -22,7 +22,7 @@ __all__: list[str] = []
 ACCURACY_RUNS, INSTANCES = 60, 10  # the paper's 15 runs would leave a mean too uncertain for the tolerance
 # The match of the accuracies is not expected to win, so it is spared the costly runs of Figures 5 and 7.
 COMPARED = {ACCURACIES: ("table1", "table2", "table5"), COMPROMISE: COMPARING, WINS: COMPARING}
-FULL_STRENGTH = ", at full strength"
+UNWEAKENED = ", unweakened"
 
 
 def matches(best: pd.DataFrame) -> pd.DataFrame:
@@ -67,7 +67,7 @@ def _entries(name: str, reading: str, study: Study) -> Iterator[Entry]:
             heading = {"match": name, "experiment": experiment}
             yield _entry(heading, entry)
             if name != ACCURACIES and entry.label != DCC and entry.job.settings != default.job.settings:
-                yield _entry(heading, default._replace(label=default.label + FULL_STRENGTH))
+                yield _entry(heading, default._replace(label=default.label + UNWEAKENED))
 
 
 def comparisons(study: Study, found: pd.DataFrame) -> RunTable:

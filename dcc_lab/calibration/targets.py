@@ -9,7 +9,7 @@ import pandas as pd
 
 from dcc_lab import stats
 from dcc_lab.calibration import runs
-from dcc_lab.calibration.confirmation import FULL_STRENGTH
+from dcc_lab.calibration.confirmation import UNWEAKENED
 from dcc_lab.calibration.design import TARGETS, TOLERANCE
 from dcc_lab.names import title
 from dcc_lab.study import claims
@@ -28,10 +28,11 @@ STAGES = {"random": RANDOM_STAGE, "dynamic": DYNAMIC_STAGE[-1], "previous": DYNA
 HEAD_TO_HEAD = dict(zip(CASES, ("table1", "table2"), strict=True))
 NOTE = (
     "Measured on seeds that played no part in the search. A rival counts as beaten if the claim is "
-    "supported on both instances. The runs within five days per order are those of the worse instance. The "
+    "supported on both instances. The high variables found are the least of four means. The runs that reach "
+    "five days per order are those of the worse instance. The "
     "ratios are of DCC/IDVCA's standard deviation (SD) to CNSDE/DVC's, at 60 orders."
 )
-AS_MATCHED, STRONGER = "as in the interpretation", "at full strength"
+AS_MATCHED, STRONGER = "as in the interpretation", "unweakened"
 
 
 def _rescored(rows: pd.DataFrame) -> pd.DataFrame:
@@ -42,8 +43,8 @@ def _comparisons(tables: Tables, rivals: str) -> Iterator[Claim]:
     """Claims 1-3, against the interpretation's rivals or against the stronger forms that replace them."""
     for name in filter(tables.__contains__, claims.COMPARISONS):
         rows = tables[name]
-        stronger = rows["method"].str.endswith(FULL_STRENGTH)
-        plain = rows["method"].str.removesuffix(FULL_STRENGTH)
+        stronger = rows["method"].str.endswith(UNWEAKENED)
+        plain = rows["method"].str.removesuffix(UNWEAKENED)
         kept = ~stronger if rivals == AS_MATCHED else stronger | ~plain.isin(plain[stronger])
         yield from claims.beats(_rescored(rows.assign(method=plain)[kept]), *claims.COMPARISONS[name])
 
@@ -56,7 +57,7 @@ def verdicts(by_match: Mapping[str, Tables]) -> pd.DataFrame:
         rows += [
             {"match": match, "rivals": AS_MATCHED} | c for c in (*own, stability(_rescored(tables["table2"])))
         ]
-        if any(table["method"].str.endswith(FULL_STRENGTH).any() for table in tables.values()):
+        if any(table["method"].str.endswith(UNWEAKENED).any() for table in tables.values()):
             rows += [{"match": match, "rivals": STRONGER} | c for c in _comparisons(tables, STRONGER)]
     return pd.DataFrame(rows)[
         ["match", "rivals", "claim", "short", "case", "effect", "low", "high", "verdict", "found"]
@@ -77,9 +78,9 @@ def wins(judged: pd.DataFrame) -> Finding:
     shown = shown.assign(
         Rival=shown["Rival"].str.removeprefix("beats "), Instance=shown["Instance"].map(title)
     )
-    note = "Verdicts on the claim that DCC/IDVCA beats each rival, by the paper's protocol. A rival at full "
+    note = "Verdicts on the claim that DCC/IDVCA beats each rival, by the paper's protocol. An unweakened "
     return Finding(
-        "verdicts", judged, shown, note + "strength has its default options, on the match's instances."
+        "verdicts", judged, shown, note + "rival has its default options, on the match's instances."
     )
 
 
@@ -163,8 +164,8 @@ def readable(numbers: pd.DataFrame) -> pd.DataFrame:
             f"{100 * TOLERANCE:.0f} points",
             lambda r: f"{100 * r.miss:.1f}",
         ),
-        "High variables found, at worst": (f"over {claims.MOST:.0%}", lambda r: f"{r.least_high:.0%}"),
-        "Runs within five days per order": ("any", lambda r: f"{r.reaching:.0%}"),
+        "High variables found": (f"over {claims.MOST:.0%}", lambda r: f"{r.least_high:.0%}"),
+        "Runs that reach five days per order": ("over 0%", lambda r: f"{r.reaching:.0%}"),
         "Rivals beaten": ("7", lambda r: f"{r.rivals_beaten} of {r.rivals_tried}"),
         "Ratio of SDs, IGD": (ratio, lambda r: f"{r.ratio_igd:.2f}"),
         "Ratio of SDs, HV": (ratio, lambda r: f"{r.ratio_hv:.2f}"),

@@ -5,9 +5,11 @@ import pytest
 from remarks import says
 
 from dcc_lab.article.results import Results
+from dcc_lab.calibration.runs import reaches
 from dcc_lab.driver import readme
 from dcc_lab.engine.places import FIGURES
 from dcc_lab.forks.confirmation import BY_RANK, NO_NOISE, RESCALED, TRIALS
+from dcc_lab.study.experiments import read_front
 
 ARTICLE, README, FOUND = "docs/article.md", "README.md", Results(FIGURES)
 FORKS, CALIBRATION = "docs/forks.md", "docs/calibration.md"
@@ -89,7 +91,15 @@ def test_the_targets_that_the_matches_meet():
     assert met.loc["match-accuracies"].tolist() == [True, True, False, False, True]
     says(CALIBRATION, "the seven wins, and five days per order")
     assert met.loc[["match-wins", "match-compromise"]].to_numpy().tolist() == [[0, 0, 1, 1, 0]] * 2
-    says(ARTICLE, "it loses to both simple groupings")
+    says(ARTICLE, "it loses to random grouping, and at 60 orders even to CNSDE/DVC")
+    assert "CNSDE/DVC" in matched("match-accuracies", "reversed", case="orders60")
+    says(ARTICLE, "It also classifies better than our CNSDE/DVC")
+    assert FOUND.rows("calibration/verdicts", match="match-accuracies", claim="5b")["high"].max() < 0
+    says(CALIBRATION, "No front reaches five days per order on either instance")
+    fronts = FOUND.rows("calibration/comparisons_runs", match="match-accuracies", method="dcc-idvca").fillna(
+        ""
+    )
+    assert not any(reaches(read_front(row.front), int(row.case[-2:])) for row in fronts.itertuples())
     for case in "orders40", "orders60":
         assert matched("match-accuracies", "reversed", case=case) >= {"random grouping", "linear grouping"}
     says(ARTICLE, "its last classes are no more accurate than guessing")
@@ -107,10 +117,10 @@ def test_the_targets_that_the_matches_meet():
 def test_the_wins_need_a_weakened_rival():
     says(CALIBRATION, "Neither match then beats NSGA-II on either instance")
     says(ARTICLE, "Against NSGA-II with the swap, the win is gone on both instances")
-    assert "NSGA-II" not in matched("match-compromise", "holds", "at full strength")
+    assert "NSGA-II" not in matched("match-compromise", "holds", "unweakened")
     says(CALIBRATION, "still beats random grouping at 60 orders, and the other five rivals on both")
-    assert matched("match-wins", "holds", "at full strength", case="orders40") == FIVE
-    assert matched("match-wins", "holds", "at full strength", case="orders60") == FIVE | {"random grouping"}
+    assert matched("match-wins", "holds", "unweakened", case="orders40") == FIVE
+    assert matched("match-wins", "holds", "unweakened", case="orders60") == FIVE | {"random grouping"}
 
 
 def test_what_the_random_stage_rules_out():
@@ -132,7 +142,7 @@ def test_fresh_instances_and_hidden_interpretations():
 
 def test_the_two_explanations():
     says(CALIBRATION, "Under [the other three interpretations]")
-    says(CALIBRATION, "We found no significant gain from the archive")
+    says(CALIBRATION, "The test of the archive is inconclusive")
     rows = FOUND.rows("calibration/explanations")
     decided = rows[~rows["verdict"].isin([NONE, "cannot act"])][["claim", "under", "measure", "verdict"]]
     assert decided.to_numpy().tolist() == [["alternating sizes", "change=trials", "auc", "holds"]] * 2
