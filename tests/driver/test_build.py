@@ -102,9 +102,10 @@ def test_one_target_gives_the_same_bytes_and_nothing_else(built, tmp_path):
 def test_a_notebook_runs_from_its_own_folder_to_the_same_text(built, tmp_path):
     path = notebooks.find("05")
     parameters = {"runs": 2, "budget_scale": 0.02, "jobs": 1, "output_dir": str(tmp_path)}
-    assert notebooks.execute(path, parameters, cwd=path.parent) == (built / path.name).read_text(
-        encoding="utf-8"
-    )
+    texts = notebooks.execute(path, parameters, cwd=path.parent), (built / path.name).read_text("utf-8")
+    own, of_build = (json.loads(text)["cells"] for text in texts)
+    assert own[:-1] == of_build[:-1]
+    assert tmp_path.name in str(own[-1]["outputs"])  # the last cell says where the files went
 
 
 @pytest.fixture

@@ -60,6 +60,7 @@ def test_picking_a_point_shows_that_plan(show, solved):
         assert shown == pytest.approx(solved.plans[number - 1].expected_tardiness, abs=0.0051)
         assert page.locator(".lot").evaluate_all("lots => lots.map(lot => lot.title)") == [
             "{order}\n{line}\n{quantity:,} pieces, {start} to {finish}\ndue {due}".format(**row)
+            + (f"\nstart delayed to {row['not_before']}" if row.get("not_before") else "")
             for row in lots_table(solved, number)
         ]
         assert [[row[0], *row[4:7]] for row in table(page)] == [

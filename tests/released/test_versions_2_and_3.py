@@ -160,5 +160,7 @@ def test_results_are_redrawn_as_far_as_their_tables_go(results, monkeypatch, cap
         assert f"Not redrawn, figures: {trouble}." in said and set(results.rglob("*.*")) == set(before)
     else:
         assert (results / "table5_groupings.md").read_text() == "drawn"
-        for number in (number for manifest in manifests() for number in manifest.notebooks):
+        stored = [m for m in manifests() if (results / m.subfolder / m.provenance).exists()]
+        assert len(stored) == 4 and "15" not in drawn  # a study that the folder never had is left out
+        for number in (number for manifest in stored for number in manifest.notebooks):
             assert (number in drawn) != bool(re.search(f"Not redrawn: .*{number}_", said)), number

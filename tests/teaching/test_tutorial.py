@@ -114,7 +114,7 @@ REMARKS = {
         0.8 < (ratio := steps(t, 3, 4, 5).eval("W_after / W")).min() < 1 < ratio.max() < 1.4
     ),
     "replaces a few members and leaves the rest in their rows": lambda t: kept_in_a_high_step(t) > 0.75,
-    "It does. Here": lambda t: t.found.objectives.tolist() == t.true_front,
+    "It does.": lambda t: t.found.objectives.tolist() == t.true_front,
     "slightly ahead by both measures here": lambda t: (
         0 < hv(t.result.objectives) - hv(t.rival.objectives) < 0.02
         and indicators.igd(t.result.objectives, t.best_known)
