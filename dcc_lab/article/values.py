@@ -92,7 +92,9 @@ def _calibration(found: Results) -> Named:
     yield "fresh miss", f"{100 * abs(misses).max():.0f}"
     recovery = found.rows("calibration/recovery")
     yield "size error", f"{recovery['size_error'].iloc[0]:.0%}"
-    yield "recovery gain", f"{100 * recovery['gain'].max():.0f}"
+    best = recovery.loc[recovery["gain"].idxmax()]
+    yield "recovery gain", f"{100 * best['gain']:.0f}"
+    yield "recovery interval", f"{100 * best['low']:.0f} to {100 * best['high']:.0f}"
 
 
 def _explanations(found: Results) -> Named:
